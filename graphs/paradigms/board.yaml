@@ -1,0 +1,20 @@
+# A communication board: change the targets and the flicker as you like.
+# Sizes are in degrees (x right, y up) and times in seconds.
+name: board
+title: Board
+target_size: 5
+targets:
+  - {label: yes, x: -10, y: 0}
+  - {label: no, x: 10, y: 0}
+  - {label: help, x: 0, y: 10}
+  - {label: more, x: 0, y: -10}
+stimuli:
+  - shape: disc # or square
+    size: 15
+    frequency: 15
+    contrast: 1
+    waveform: square # or sine
+timing: {cue: 1, window: [0.15, 3], feedback: 1.5}
+calibration: {rounds: 20, min_rounds: 5}
+filters: {band: [1, 60], notch: 50, rate: 256}
+decoding: {decoder: auto, stop: 0.95, idle: true, adapt: true}

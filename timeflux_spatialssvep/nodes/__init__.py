@@ -1,0 +1,35 @@
+"""Timeflux nodes. Each is imported on first use, so a graph loads only what it needs."""
+
+import importlib
+from typing import Any
+
+_MODULES = {
+    "App": "app",
+    "LSLInlet": "lsl",
+    "LSLOutlet": "lsl",
+    "BioSemi": "biosemi",
+    "Simulator": "simulator",
+    "Replay": "replay",
+    "SelectChannels": "filters",
+    "Downsample": "filters",
+    "Bandpass": "filters",
+    "Notch": "filters",
+    "EpochOnMarker": "epoching",
+    "RejectTrials": "rejection",
+    "Calibration": "calibration",
+    "CCAFilterBank": "decoding",
+    "LDA": "decoding",
+    "Decoder": "decoding",
+    "Protocol": "protocol",
+    "UI": "ui",
+    "SignalQuality": "quality",
+    "Recorder": "recorder",
+}
+
+__all__ = list(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f".{_MODULES[name]}", __name__), name)

@@ -1,0 +1,208 @@
+"""The description of a paradigm. Sizes are in degrees (x right, y up) and times in seconds."""
+
+import itertools
+import math
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
+
+from ..limits import MAX_RATE, MAX_TARGETS, MAX_TRIAL_SECONDS
+
+Positive = Annotated[float, Field(gt=0)]
+Seconds = Annotated[float, Field(ge=0, le=MAX_TRIAL_SECONDS)]
+Share = Annotated[float, Field(gt=0, le=1)]
+Count = Annotated[int, Field(ge=1, le=1000)]
+Label = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=60)]
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+    )
+
+
+class Target(_Section):
+    """A still place to look at or, in a covert paradigm, a stimulus to attend to."""
+
+    label: Label
+    x: float
+    y: float
+
+
+class Stimulus(_Section):
+    """A flickering patch.
+
+    `size` is its whole width; for dots, that of the annulus, whose hole is `inner` wide.
+    In a covert paradigm, attending to it selects `target`. Dots move at `speed`: degrees of
+    rotation (counter-clockwise) or of visual angle (outward) a second.
+    """
+
+    shape: Literal["disc", "square", "dots"] = "disc"
+    x: float = 0
+    y: float = 0
+    size: Positive
+    frequency: Annotated[float, Field(ge=3, le=60)]
+    waveform: Literal["square", "sine"] = "square"
+    duty: Annotated[float, Field(gt=0, lt=1)] = 0.5
+    contrast: Share = 1
+    color: Literal["white", "red", "green", "blue"] = "white"
+    target: Label | None = None
+    inner: Annotated[float, Field(ge=0)] = 0
+    dots: Count = 300
+    dot_size: Positive = 0.3
+    motion: Literal["radial", "rotating"] = "radial"
+    speed: float = 0
+
+
+class Screen(_Section):
+    """The field that the layout must fit in, and the display's gamma."""
+
+    width: Annotated[float, Field(gt=0, le=120)] = 50
+    height: Annotated[float, Field(gt=0, le=120)] = 32
+    gamma: Annotated[float, Field(ge=1, le=3)] = 2.2
+    photodiode: bool = False
+
+
+class Timing(_Section):
+    """A trial is `cue`, flicker until the end of `window`, then `rest` or `feedback`.
+
+    A round shows each target once. A calibration trial gives one epoch for each of `segments`.
+    A trial with more than the share `late_frames` of late frames is repeated.
+    """
+
+    cue: Seconds = 1
+    window: tuple[Seconds, Seconds]
+    segments: Annotated[tuple[Seconds, ...], Field(min_length=1, max_length=20)] = (0,)
+    rest: Seconds = 0
+    jitter: Seconds = 0
+    feedback: Seconds = 0.5
+    round_pause: Seconds = 2
+    block_rounds: Count = 10
+    block_pause: Annotated[float, Field(ge=0, le=3600)] = 30
+    late_frames: Annotated[float, Field(ge=0, le=1)] = 0.05
+
+    @model_validator(mode="after")
+    def _check(self) -> "Timing":
+        if self.window[1] - self.window[0] < 0.2:
+            raise ValueError(f"window must be [start, stop], 0.2 s or more apart: {self.window}.")
+        return self
+
+
+class Calibration(_Section):
+    """At most `rounds` trials a target; with `min_rounds`, it ends when more stop helping."""
+
+    rounds: Annotated[int, Field(ge=2, le=1000)] = 10
+    min_rounds: Annotated[int, Field(ge=3, le=1000)] | None = None
+    reject_artifacts: bool = False
+    eye_limit: Positive | None = None
+
+
+class Filters(_Section):
+    """The causal filters, in Hz, and the EEG channels to use (all, if None)."""
+
+    band: tuple[Positive, Positive] = (1, 60)
+    notch: Positive | None = 50
+    rate: Annotated[float, Field(ge=64, le=MAX_RATE)] = 256
+    channels: Annotated[tuple[str, ...], Field(min_length=1)] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> "Filters":
+        if self.band[0] >= self.band[1]:
+            raise ValueError(f"band must be [low, high], not {list(self.band)}.")
+        return self
+
+
+class Decoding(_Section):
+    """The decoder's name, and its live behaviour."""
+
+    decoder: str = "auto"
+    stop: Annotated[float, Field(gt=0, lt=1)] | None = 0.95
+    idle: bool = True
+    adapt: bool = True
+
+
+class Game(_Section):
+    """The navigation game: the goal is `distance` steps away along each axis."""
+
+    rounds: Count = 16
+    distance: Annotated[int, Field(ge=1, le=20)] = 6
+    limit: Count = 25
+    obstacles: Annotated[float, Field(ge=0, le=0.3)] = 0.12
+
+
+class Paradigm(_Section):
+    """All that the page, the protocol, the simulator and the analyses know of an app."""
+
+    name: Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_-]{1,40}$")]
+    title: Label
+    rules: Literal["choice", "navigation", "counting", "timing"] = "choice"
+    targets: Annotated[tuple[Target, ...], Field(min_length=1, max_length=MAX_TARGETS)]
+    target_size: Positive = 2
+    stimuli: Annotated[tuple[Stimulus, ...], Field(min_length=1, max_length=8)]
+    screen: Screen = Screen()
+    timing: Timing
+    calibration: Calibration = Calibration()
+    filters: Filters = Filters()
+    decoding: Decoding = Decoding()
+    game: Game = Game()
+
+    @property
+    def labels(self) -> list[str]:
+        """The targets' labels."""
+        return [target.label for target in self.targets]
+
+    @property
+    def positions(self) -> dict[str, tuple[float, float]]:
+        """Each target's place."""
+        return {target.label: (target.x, target.y) for target in self.targets}
+
+    @property
+    def frequencies(self) -> list[float]:
+        """The distinct flicker frequencies, in the order of the stimuli."""
+        return list(dict.fromkeys(stimulus.frequency for stimulus in self.stimuli))
+
+    @property
+    def covert(self) -> bool:
+        """Whether the eyes stay at the centre while attention chooses a stimulus."""
+        return any(stimulus.target for stimulus in self.stimuli)
+
+    @model_validator(mode="after")
+    def _check_targets(self) -> "Paradigm":
+        labels = self.labels
+        if len(labels) < 2 and self.rules != "timing":
+            raise ValueError("targets: there must be at least two to choose from.")
+        for first, second in itertools.combinations(self.targets, 2):
+            if first.label == second.label:
+                raise ValueError(f"targets: the label '{first.label}' is repeated.")
+            gap = math.hypot(first.x - second.x, first.y - second.y)
+            if gap < self.target_size and not self.covert:
+                raise ValueError(
+                    f"targets: '{first.label}' and '{second.label}' overlap. They are {gap:.3g} "
+                    f"degrees apart, and target_size is {self.target_size:g}."
+                )
+        if self.covert and sorted(str(each.target) for each in self.stimuli) != sorted(labels):
+            raise ValueError(f"stimuli: each must name a different `target` out of {labels}.")
+        if self.rules == "navigation" and sorted(labels) != ["E", "N", "S", "W"]:
+            raise ValueError("targets: the navigation game needs exactly N, E, S and W.")
+        if self.rules == "navigation" and self.game.limit < 2 * self.game.distance:
+            raise ValueError("game: limit must be at least twice distance, or nobody can win.")
+        return self
+
+    @model_validator(mode="after")
+    def _check_fit(self) -> "Paradigm":
+        places = [(f"targets: '{t.label}'", t.x, t.y, self.target_size) for t in self.targets]
+        places += [(f"stimuli[{n}]", s.x, s.y, s.size) for n, s in enumerate(self.stimuli, 1)]
+        width, height = self.screen.width, self.screen.height
+        for key, x, y, size in places:
+            if 2 * abs(x) + size > width or 2 * abs(y) + size > height:
+                raise ValueError(
+                    f"{key} is off the screen, which is {width:g} by {height:g} degrees. "
+                    "Move or shrink it, or raise screen.width and screen.height."
+                )
+        low, high = self.filters.band
+        for frequency in self.frequencies:
+            if not low < frequency < min(high, self.filters.rate / 2):
+                raise ValueError(f"filters: the flicker at {frequency:g} Hz would not pass them.")
+            if self.filters.notch and abs(frequency - self.filters.notch) < 2:
+                raise ValueError(f"filters: notch would remove the flicker at {frequency:g} Hz.")
+        return self

@@ -1,0 +1,66 @@
+"""Read a paradigm's YAML file, with its presets."""
+
+from pathlib import Path
+from typing import Any
+
+import pydantic
+
+from ..locations import GRAPHS
+from ..userfiles import explain, parse_yaml, read_text, suggest
+from .description import Paradigm
+
+
+def load_paradigm(
+    source: str | Path | dict[str, Any] | Paradigm,
+    preset: str | None = None,
+    changes: dict[str, Any] | None = None,
+) -> Paradigm:
+    """Load and check a paradigm.
+
+    Parameters
+    ----------
+    source : str, Path, dict or Paradigm
+        The name of a shipped app, a YAML file, or a description itself.
+    preset : str, optional
+        Names under the file's `presets`, separated by commas and applied in order.
+    changes : dict, optional
+        Keys to replace after that, nested as in the file.
+    """
+    name = "Paradigm"
+    if isinstance(source, Paradigm):
+        content = source.model_dump(mode="json")
+    elif isinstance(source, dict):
+        content = dict(source)
+    else:
+        path = _find(source)
+        name = f"'{path}'"
+        content = parse_yaml(read_text(path), str(path), typed=False)
+    presets = content.pop("presets", None) or {}
+    if not isinstance(presets, dict) or not all(isinstance(p, dict) for p in presets.values()):
+        raise ValueError(f"{name}: presets: each must be a name with keys under it.")
+    for choice in filter(None, (part.strip() for part in (preset or "").split(","))):
+        if choice not in presets:
+            advice = suggest(choice, presets) if presets else "It has none."
+            raise ValueError(f"{name} has no preset '{choice}'. {advice}")
+        content = _merge(content, presets[choice])
+    try:
+        return Paradigm.model_validate(_merge(content, changes or {}))
+    except pydantic.ValidationError as error:
+        schema = Paradigm.model_json_schema()
+        keys = [key for each in (schema, *schema["$defs"].values()) for key in each["properties"]]
+        raise ValueError(": ".join(filter(None, (name, *explain(error, keys))))) from None
+
+
+def _find(source: str | Path) -> Path:
+    shipped = {path.stem: path for path in sorted((GRAPHS / "paradigms").glob("*.yaml"))}
+    if source in shipped:
+        return shipped[str(source)]
+    if not Path(source).suffix:
+        raise ValueError(f"There is no app '{source}'. {suggest(str(source), shipped)}")
+    return Path(source)
+
+
+def _merge(base: Any, change: Any) -> Any:
+    if not (isinstance(base, dict) and isinstance(change, dict)):
+        return change
+    return base | {key: _merge(base.get(key), value) for key, value in change.items()}

@@ -1,0 +1,113 @@
+"""Read the files that people type, and say what is wrong with them."""
+
+import codecs
+import difflib
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pydantic
+import yaml
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_COMMA = "Write decimals with a point, not a comma."
+
+
+def read_text(path: Path) -> str:
+    """Return a file's text. Unicode is decoded; a code page cannot be told, so is refused."""
+    try:
+        raw = path.read_bytes()
+    except OSError as error:
+        raise ValueError(f"Cannot read '{path}': {error.strerror}.") from None
+    encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), "utf-8-sig")
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise ValueError(
+            f"'{path}', line {line}: the encoding is not UTF-8 (a Windows code page?). "
+            "Save the file as UTF-8."
+        ) from None
+    if "\0" in text:
+        raise ValueError(
+            f"'{path}' is not text, or its encoding is UTF-16 with no byte-order mark. "
+            "Save the file as UTF-8."
+        )
+    return re.sub(r"\r\n?", "\n", text)
+
+
+class _StrictLoader(yaml.SafeLoader):
+    """Refuses a repeated key, of which YAML would silently keep the last."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    hint = f" {_COMMA}" if key.value.isdigit() else ""
+                    problem = f"the key '{key.value}' is repeated.{hint}"
+                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+class _TextLoader(_StrictLoader):
+    """Leaves scalars as typed, so that the labels `no` and `01` are not False and 1."""
+
+    yaml_implicit_resolvers = {
+        first: [rule for rule in rules if rule[0].endswith((":null", ":merge"))]
+        for first, rules in yaml.SafeLoader.yaml_implicit_resolvers.items()
+    }
+
+
+def parse_yaml(text: str, name: str, *, typed: bool = True) -> dict[str, Any]:
+    """Parse a YAML mapping. Unless `typed`, every scalar but null stays text."""
+    try:
+        content = yaml.load(text, _StrictLoader if typed else _TextLoader)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        hint = ""
+        if "escape" in str(error.problem):
+            hint = " Put text with a backslash in single quotes."
+        elif "\\t" in str(error.problem):
+            hint = " Indent with spaces, not tabs."
+        raise ValueError(f"'{name}', line {line}: {str(error.problem).rstrip('.')}.{hint}") from None
+    except yaml.YAMLError as error:
+        raise ValueError(f"'{name}' is not YAML: {str(error).splitlines()[0]}.") from None
+    if not isinstance(content, dict):
+        raise ValueError(f"'{name}' must hold lines of the form 'key: value'.")
+    return content
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """Return a sentence that names the likeliest of `choices`, or else all of them."""
+    known = {choice.lower(): choice for choice in choices}
+    close = difflib.get_close_matches(word.lower(), known, n=1)
+    if close:
+        return f"Did you mean '{known[close[0]]}'?"
+    return f"Choose from: {', '.join(known.values())}."
+
+
+def explain(error: pydantic.ValidationError, keys: Iterable[str] = ()) -> tuple[str, str]:
+    """Return the key and the reason of the most telling fault. `keys` are the valid ones."""
+    unknown = ("extra_forbidden", "unexpected_keyword_argument")
+    fault = min(error.errors(), key=lambda fault: fault["type"] not in unknown)
+    where = [f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]]
+    key, value = "".join(where).lstrip("."), fault["input"]
+    if fault["type"] in unknown:
+        last = str(fault["loc"][-1])
+        return key, "unknown key. " + (_COMMA if last.isdigit() else suggest(last, keys))
+    if fault["type"].startswith("missing"):
+        return key, "this key is required."
+    if fault["type"] == "value_error":
+        return key, str(fault["ctx"]["error"])
+    reason = f"{fault['msg'].replace('Input should', 'must')}, not {value!r}."
+    if fault["type"] == "too_long" or re.fullmatch(r"-?\d+,\d+", str(value)):
+        reason += f" {_COMMA}"
+    return key, reason
