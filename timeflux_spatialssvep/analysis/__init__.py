@@ -1,0 +1,1 @@
+"""Offline analysis: cross-validation, the papers' studies and the report."""
