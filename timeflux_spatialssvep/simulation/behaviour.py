@@ -1,0 +1,136 @@
+"""What a simulated person does about the protocol's events, as they arrive."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+from ..events import Event
+from .participant import IDLE_STATES, Participant
+
+_PATIENCE = 0.5  # s that the EEG waits for the report of an onset
+_OVERRUN = 1.0  # s after which a flicker whose end was never reported is over
+_FORGET = 8.0  # s after which a pointer that lies off every target no longer leads the eyes
+
+
+class Behaviour:
+    """Steers a `Participant`. Events are on its clock: seconds from its first sample.
+
+    In use it wants what the pointer is on, or else `intents` in turn, or else the cue's hint,
+    or else a target at random. An intent is a target's label, `away`, `rest` or `closed`.
+    """
+
+    def __init__(self, person: Participant, intents: Sequence[str] | None = None) -> None:
+        self._person, self._paradigm = person, person.paradigm
+        for intent in intents or ():
+            if intent not in (known := [*self._paradigm.labels, *IDLE_STATES]):
+                raise ValueError(f"intents: '{intent}' is not one of {', '.join(known)}.")
+        self._intents, self._turn = list(intents or ()), 0
+        self._cue: Event | None = None
+        self._pointer: tuple[float, float] | None = None
+        self._pointed = 0.0
+        self._wish = ""
+        self._told: tuple[object, str | None] | None = None
+        self._due = math.inf
+
+    def horizon(self, now: float) -> float:
+        """Return the time up to which the EEG is known.
+
+        An onset is reported a little after it happened. So from when one is due, the EEG waits.
+        """
+        return min(now, max(self._due, now - _PATIENCE))
+
+    def handle(self, event: Event) -> list[Event]:
+        """React to an event, and return an `intent` if there is a new one."""
+        time, label, data = event
+        current = self._cue is not None and data.get("trial") == self._cue.data.get("trial")
+        if label == "cue":
+            return self._on_cue(event)
+        if label == "pointer":
+            return self._on_pointer(event)
+        if label == "flicker_starts":
+            told = [] if current else self._on_cue(event._replace(time=time - 1))
+            self._on_flicker(event)
+            return told
+        if label in ("flicker_stops", "trial_cancelled") and self._cue and current:
+            self._person.stop(time)
+            if self._cue.data.get("mode") == "eog":
+                self._person.look(time + self._person.reaction(), 0, 0)
+            if label == "trial_cancelled" and self._cue.data.get("listed"):
+                self._turn -= 1  # the trial is repeated, and so is the wish
+            self._cue, self._due = None, math.inf
+        return []
+
+    def _on_cue(self, cue: Event) -> list[Event]:
+        person, data = self._person, cue.data
+        self._cue = cue = cue._replace(data=data | {"listed": False})
+        self._due = cue.time + self._paradigm.timing.cue
+        moved = cue.time + person.reaction()
+        if data.get("mode") == "eog":
+            person.look(moved, 0, 0)
+        elif data.get("target") is not None:
+            person.attend(moved, str(data["target"]))
+        else:
+            if self._pointer and not self._under_pointer() and cue.time > self._pointed + _FORGET:
+                self._pointer = None
+            if self._intents:
+                self._wish = self._intents[self._turn % len(self._intents)]
+                cue.data["listed"] = not self._pointer
+                self._turn += not self._pointer
+            elif data.get("hint") in self._paradigm.labels:
+                self._wish = data["hint"]
+            else:
+                self._wish = self._paradigm.labels[person.rng.integers(len(self._paradigm.labels))]
+            return self._choose(moved, cue.time, data.get("trial"))
+        return []
+
+    def _on_flicker(self, marker: Event) -> None:
+        person, timing, (time, _, data) = self._person, self._paradigm.timing, marker
+        self._due = math.inf
+        if data.get("mode") == "eog":
+            x, y = data["gaze"]
+            person.look(time + sum(timing.window) / 2 + person.reaction(), x, y)
+        else:
+            person.flicker(time, data.get("frequencies"), data.get("contrast", 1))
+            person.stop(time + max(timing.segments) + timing.window[1] + _OVERRUN)
+
+    def _on_pointer(self, event: Event) -> list[Event]:
+        x, y = event.data.get("x"), event.data.get("y")
+        place = None if x is None or y is None else (float(x), float(y))
+        if place and not math.hypot(*place) < 180:
+            raise ValueError(f"a pointer must be within 180 degrees, not at {place}.")
+        self._pointer, self._pointed = place, event.time
+        cue = self._cue.data if self._cue else None
+        if cue is None or cue.get("target") is not None or cue.get("mode") == "eog":
+            return []
+        return self._choose(event.time, event.time, cue.get("trial"))
+
+    def _choose(self, moved: float, now: float, trial: object) -> list[Event]:
+        """Turn to what is wanted in a trial in use, and say so if it is news."""
+        target = self._under_pointer() if self._pointer else self._wish
+        target = target if target in self._paradigm.labels else None
+        news, self._told = (trial, target) != self._told, (trial, target)
+        if target is not None:
+            if news:
+                self._person.attend(moved, target)
+        elif self._pointer:
+            self._person.look(moved, *self._pointer)
+        else:
+            self._person.idle(moved, IDLE_STATES[IDLE_STATES.index(self._wish)])
+        return [Event(now, "intent", {"trial": trial, "target": target})] * news
+
+    def _under_pointer(self) -> str | None:
+        assert self._pointer
+        paradigm, pointer = self._paradigm, self._pointer
+        places = paradigm.positions
+        if paradigm.covert:
+            near = [
+                str(s.target)
+                for s in paradigm.stimuli
+                if math.dist(pointer, (s.x, s.y)) <= 0.75 * s.size
+            ]
+            # Where fields overlap, the left half stands for the first and the right for the last.
+            return near[-(pointer[0] > 0)] if near else None
+        gaps = itertools.starmap(math.dist, itertools.combinations(places.values(), 2))
+        reach = min(max(paradigm.target_size, 1.5), min(gaps, default=math.inf) / 2)
+        nearest = min(places, key=lambda label: math.dist(pointer, places[label]))
+        return nearest if math.dist(pointer, places[nearest]) <= reach else None

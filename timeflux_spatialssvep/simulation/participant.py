@@ -1,0 +1,311 @@
+"""A simulated person in front of the screen, whose EEG is read as a stream."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Annotated, Any, Literal, get_args
+
+import numpy as np
+import pydantic
+from pydantic import Field
+from scipy.special import ndtr
+
+from ..limits import MAX_RATE
+from ..paradigms import Paradigm, load_paradigm
+from ..userfiles import explain, suggest
+from .anatomy import build_anatomy
+from .background import RHYTHM_SIDES, Background
+from .cortex import HARMONICS, excitation, spectrum
+from .traits import draw_traits
+
+ParadigmLike = str | Path | dict[str, Any] | Paradigm
+IdleState = Literal["away", "rest", "closed"]
+IDLE_STATES: tuple[IdleState, ...] = get_args(IdleState)
+
+_RISE, _SACCADE, _ALPHA_RISE, _BLINK = 0.15, 0.04, 0.6, 0.35  # s
+_MEMORY = 2.0  # s after which nothing of a past gaze or flicker is left in the EEG
+_LAPSES, _GLANCES = 0.04, 0.12  # share of overt and of covert trials
+_ROTATING = 0.55  # attention holds a rotating field less well than a radial one
+
+
+class _Options(pydantic.BaseModel, extra="forbid", allow_inf_nan=False):
+    seed: Annotated[int, Field(ge=0)] = 0
+    session: Annotated[int, Field(ge=0)] = 0
+    run: Annotated[int, Field(ge=0)] = 0
+    rate: Annotated[float, Field(ge=64, le=MAX_RATE)] = 512
+    gain: Annotated[float, Field(ge=0, le=1000)] = 1
+    photodiode: bool = False
+    lapses: bool = True
+    topography: Annotated[float, Field(ge=0, le=5)] = 0
+    latency: Annotated[float, Field(ge=-0.05, le=0.5)] = 0
+
+
+@dataclass(eq=False)
+class _Gaze:
+    """What the eyes and the mind do from `start` until the next one starts."""
+
+    start: float
+    place: complex = 0
+    target: str | None = None
+    state: IdleState | None = None
+    end: float = math.inf
+
+
+@dataclass
+class _Flicker:
+    start: float
+    frequencies: list[float]
+    contrast: float
+    delay: float
+    gain: float
+    end: float = math.inf
+    patterns: dict[_Gaze, np.ndarray] = field(default_factory=dict)
+
+
+class Participant:
+    """A simulated person. Say what happens and when, and `read` the EEG that follows.
+
+    Times are seconds from the first sample. What is said too late takes effect at the next
+    sample read, in the right phase. The EEG does not depend on the sizes in which it is read.
+
+    Parameters
+    ----------
+    paradigm : str, Path, dict or Paradigm
+        What is on the screen.
+    seed : int
+        The person. Seed 0 is a good user; the others are drawn at random.
+    session : int
+        The day: the cap sits a little differently, and the response differs a little.
+    run : int
+        Another recording in the same sitting: only noise and behaviour differ.
+    rate : float
+        Samples a second.
+    gain : float
+        Scales the response to the flicker.
+    photodiode : bool
+        Add an analogue channel `photodiode` that sees the page's patch.
+    lapses : bool
+        Let the eyes stray now and then.
+    topography : float
+        Change the response's topography. At 1 the cap has slipped by 15 mm and the visual
+        areas' shares have changed by about 40%.
+    latency : float
+        Seconds added to the response's latency.
+
+    Attributes
+    ----------
+    channels : list of str
+        biosemi32, any other channels in the paradigm's filters, EOG_L, EOG_R, the photodiode.
+    samples : int
+        How many have been read.
+    """
+
+    def __init__(self, paradigm: ParadigmLike, seed: int = 0, **options: Any) -> None:
+        try:
+            self.options = chosen = _Options(seed=seed, **options)
+        except pydantic.ValidationError as error:
+            raise ValueError(": ".join(explain(error, _Options.model_fields))) from None
+        self.paradigm = paradigm = load_paradigm(paradigm)
+        self.rate, self.samples = chosen.rate, 0
+        if (fastest := max(paradigm.frequencies)) >= 0.45 * self.rate:
+            raise ValueError(f"rate: {self.rate:g} Hz is too low for a {fastest:g} Hz flicker.")
+        self.traits = draw_traits(chosen.seed)
+        self._anatomy = anatomy = build_anatomy(
+            chosen.seed, chosen.session, chosen.topography, paradigm.filters.channels or ()
+        )
+        self.channels = [*anatomy.channels, *["photodiode"] * chosen.photodiode]
+        self.rng = np.random.default_rng([chosen.seed, 4, chosen.session, chosen.run])
+        self._blink_rng, self._light_rng, noise_rng = self.rng.spawn(3)
+        mains = paradigm.filters.notch or 50
+        self._background = Background(
+            anatomy.sensors, anatomy.patches, self.traits, self.rate, mains, noise_rng
+        )
+        self._places = {label: complex(*place) for label, place in paradigm.positions.items()}
+        self._gazes = [_Gaze(-_MEMORY)]
+        self._flickers: list[_Flicker] = []
+        self._blinks: list[tuple[float, float]] = []
+        self._next_blink = self._blink_rng.exponential(1 / self.traits.blinks)
+
+    def reaction(self) -> float:
+        """Draw the seconds from a cue to the eyes' or the attention's move."""
+        return 0.15 + self.rng.lognormal(math.log(0.1), 0.4)
+
+    def attend(self, time: float, target: str) -> None:
+        """Look at a target or, in a covert paradigm, attend to it with the eyes on the centre."""
+        if target not in self._places:
+            raise ValueError(f"There is no target '{target}'. {suggest(target, self._places)}")
+        if self.paradigm.covert:
+            self._shift(_Gaze(time, self._miss(0.1), target))
+        else:
+            self._shift(_Gaze(time, self._places[target] + self._miss(0.2), target))
+
+    def look(self, time: float, x: float, y: float) -> None:
+        """Look at a place, in degrees, with no target in mind."""
+        self._shift(_Gaze(time, complex(x, y) + self._miss(0.05)))
+
+    def idle(self, time: float, state: IdleState) -> None:
+        """Look `away` from the screen, `rest` the eyes below the layout, or have them `closed`."""
+        if state not in IDLE_STATES:
+            raise ValueError(f"There is no idle state '{state}'. {suggest(state, IDLE_STATES)}")
+        edges = [abs(complex(s.x, s.y)) + s.size / 2 for s in self.paradigm.stimuli]
+        reach = max(*edges, *map(abs, self._places.values()))
+        share, turn = self.rng.random(2)
+        place = {
+            "away": (reach + 15 + 20 * share) * np.exp(2j * np.pi * turn),
+            "rest": (reach + 4 + 6 * share) * -1j * np.exp(1j * (turn - 0.5)),
+            "closed": 0,
+        }[state]
+        self._shift(_Gaze(time, complex(place), state=state))
+
+    def flicker(
+        self, time: float, frequencies: Sequence[float] | None = None, contrast: float = 1
+    ) -> None:
+        """Start the flicker, at phase 0, with each stimulus at its true frequency."""
+        stimuli = self.paradigm.stimuli
+        true = [float(each) for each in frequencies or [s.frequency for s in stimuli]]
+        if len(true) != len(stimuli) or not all(0 < each < math.inf for each in true):
+            raise ValueError(f"frequencies must be {len(stimuli)} positive numbers, not {true}.")
+        if not 0 <= contrast <= 1:
+            raise ValueError(f"contrast must be from 0 to 1, not {contrast}.")
+        self.stop(time)
+        delay = self.rng.normal(self.traits.latency + self.options.latency, self.traits.jitter)
+        gain = self.traits.moment * self.options.gain * self.rng.lognormal(0, 0.15)
+        self._flickers.append(_Flicker(time, true, contrast, delay, gain))
+        if self.options.lapses:
+            self._lapse(time)
+
+    def stop(self, time: float) -> None:
+        """End the flicker."""
+        for flicker in self._flickers:
+            flicker.end = min(flicker.end, max(time, flicker.start))
+
+    def read(self, samples: int) -> np.ndarray:
+        """Return the next samples, (channels, samples), in µV."""
+        if samples <= 0:
+            return np.empty((len(self.channels), 0))
+        times = (self.samples + np.arange(samples)) / self.rate
+        self.samples += samples
+        self._gazes = [gaze for gaze in self._gazes if gaze.end > times[0] - _MEMORY]
+        self._flickers = [each for each in self._flickers if each.end > times[0] - _MEMORY]
+        noise, rhythms, arousal = self._background.read(samples)
+        response = np.zeros_like(noise)
+        alpha, eyes = np.zeros_like(rhythms), np.zeros((3, samples))
+        for gaze in self._gazes:
+            if gaze.start > times[-1]:
+                break
+            alpha += np.outer(self._alpha(gaze), _gate(times, gaze.start, gaze.end, _ALPHA_RISE))
+            pose = [gaze.place.real, gaze.place.imag, gaze.state == "closed"]
+            eyes += np.outer(pose, _gate(times, gaze.start, gaze.end, _SACCADE))
+            for flicker in self._flickers:
+                self._respond(response, times, gaze, flicker)
+        eyes[2] += self._blinking(times)
+        out = noise + response * arousal
+        out += self._anatomy.rhythms @ (alpha * rhythms) + self._anatomy.eyes @ eyes
+        return np.vstack([out, self._light(times)]) if self.options.photodiode else out
+
+    def _miss(self, degrees: float) -> complex:
+        return complex(*self.rng.normal(0, degrees, 2))
+
+    def _shift(self, gaze: _Gaze) -> None:
+        gaze.start = max(gaze.start, self._gazes[0].start)
+        self._gazes = [each for each in self._gazes if each.start <= gaze.start]
+        self._gazes[-1].end = gaze.start
+        self._gazes.append(gaze)
+
+    def _lapse(self, time: float) -> None:
+        """Perhaps glance at the attended stimulus (covert), or dwell on a wrong target (overt)."""
+        gaze, timing = self._gazes[-1], self.paradigm.timing
+        chance, when, length, which = self.rng.random(4)
+        others = [place for label, place in self._places.items() if label != gaze.target]
+        if gaze.target is None or not others:
+            return
+        duration = max(timing.segments) + timing.window[1]
+        if self.paradigm.covert and chance < _GLANCES:
+            start, length = time + when * duration, 0.3 + 0.5 * length
+            place = (0.5 + 0.5 * which) * self._places[gaze.target]
+        elif not self.paradigm.covert and chance < _LAPSES:
+            start, length = time + when * duration / 2, (0.3 + length) * duration
+            place = others[int(which * len(others))]
+        else:
+            return
+        start = max(start, gaze.start)
+        self._shift(replace(gaze, start=start, place=place, end=math.inf))
+        self._shift(replace(gaze, start=start + length, end=math.inf))
+
+    def _alpha(self, gaze: _Gaze) -> np.ndarray:
+        """Alpha grows when idle, and over the hemisphere that sees the ignored side."""
+        if gaze.state:
+            return np.where(RHYTHM_SIDES, {"away": 1.1, "rest": 1.6, "closed": 3}[gaze.state], 1)
+        side = np.sign(self._places[gaze.target].real) if gaze.target else 0
+        return np.exp(self.paradigm.covert * side * RHYTHM_SIDES * self.traits.lateral_alpha / 2)
+
+    def _respond(self, out: np.ndarray, times: np.ndarray, gaze: _Gaze, flicker: _Flicker) -> None:
+        start, end = max(gaze.start, flicker.start), min(gaze.end, flicker.end)
+        delay = flicker.delay
+        first, last = np.searchsorted(times, [start + delay, end + delay + _RISE])
+        if start >= end or first == last:
+            return
+        if gaze not in flicker.patterns:
+            flicker.patterns = {g: p for g, p in flicker.patterns.items() if g in self._gazes}
+            flicker.patterns[gaze] = self._patterns(gaze, flicker)
+        seen = times[first:last] - delay
+        tones = np.outer(flicker.frequencies, HARMONICS).reshape(-1, 1)
+        waves = np.exp(2j * np.pi * tones * (seen - flicker.start)) * _gate(seen, start, end, _RISE)
+        out[:, first:last] += (flicker.patterns[gaze] @ waves).real
+
+    def _patterns(self, gaze: _Gaze, flicker: _Flicker) -> np.ndarray:
+        """Return the complex amplitudes (sensors, each harmonic of each stimulus)."""
+        traits, paradigm, columns = self.traits, self.paradigm, []
+        near = [p for p in self._places.values() if abs(p - gaze.place) < 8 * paradigm.target_size]
+        place = None if gaze.state == "closed" else gaze.place
+        for stimulus, frequency in zip(paradigm.stimuli, flicker.frequencies, strict=True):
+            gain, lead = 0.6 if gaze.state else 1, 0.0
+            if paradigm.covert and gaze.target:
+                focus = 0.5 if stimulus.target == gaze.target else -0.5
+                if stimulus.shape == "dots":
+                    focus *= _ROTATING if stimulus.motion == "rotating" else 1
+                    gain, lead = (
+                        math.exp(focus * traits.feature_gain),
+                        focus * traits.attention_lead,
+                    )
+                else:
+                    gain = math.exp(focus * traits.spatial_gain)
+            tones = frequency * HARMONICS
+            drive = spectrum(stimulus, flicker.contrast) * np.exp(2j * np.pi * tones * lead)
+            drive *= flicker.gain * gain * (tones < 0.45 * self.rate)
+            driven = excitation(stimulus, place, near, paradigm.target_size)
+            columns.append(self._anatomy.pattern(driven, frequency) * drive)
+        return np.hstack(columns)
+
+    def _blinking(self, times: np.ndarray) -> np.ndarray:
+        """Return the lids' closure. People hold back most blinks while the screen flickers."""
+        while (start := self._next_blink) <= times[-1]:
+            urge, size = self._blink_rng.random(), self._blink_rng.lognormal(0, 0.25)
+            self._next_blink += _BLINK + self._blink_rng.exponential(1 / self.traits.blinks)
+            busy = any(each.start <= start < each.end for each in self._flickers)
+            shut = any(g.start <= start < g.end and g.state == "closed" for g in self._gazes)
+            if not shut and (urge < 0.15 or not busy):
+                self._blinks.append((start, size))
+        self._blinks = [blink for blink in self._blinks if blink[0] + _BLINK > times[0]]
+        lids = np.zeros(len(times))
+        for start, size in self._blinks:
+            lids += size * np.sin(np.pi * np.clip((times - start) / _BLINK, 0, 1) ** 0.7) ** 2
+        return lids
+
+    def _light(self, times: np.ndarray) -> np.ndarray:
+        """Return the photodiode's square wave. Its edges are rounded evenly, so add no delay."""
+        light, edge = np.zeros(len(times)), max(0.0003, 0.6 / self.rate)
+        for flicker in self._flickers:
+            period, since = 1 / flicker.frequencies[0], times - flicker.start
+            since -= period * np.maximum(np.round(since / period - 0.25), 0)
+            wave = ndtr(since / edge) - ndtr((since - period / 2) / edge)
+            light += wave * ndtr((flicker.end - times) / edge)
+        return 200 + 5000 * light + self._light_rng.normal(0, 15, len(times))
+
+
+def _gate(times: np.ndarray, start: float, end: float, rise: float) -> np.ndarray:
+    """Rise smoothly to one after `start` and fall after `end`. Adjoining gates add up to one."""
+    ramps = np.clip((times - np.array([[start], [end]])) / rise, 0, 1)
+    up, down = ramps * ramps * (3 - 2 * ramps)
+    return up - down
