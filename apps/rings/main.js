@@ -1,0 +1,15 @@
+import { run } from "../shared/app.js";
+
+run({
+  intro: "One small disc flickers. Look at any of the sixteen points round it to choose that point.",
+  calibration: "Look at the red point.",
+  use: "Look at the point that you want.",
+  layout(geometry, { session, shell }) {
+    // The points are too small to hold their labels, which stand further out.
+    for (const { label, x, y } of session.paradigm.targets) {
+      const mark = shell.stage.querySelector(`.target[data-label="${CSS.escape(label)}"]`);
+      const away = Math.max(geometry.width(0.9), 24) / (Math.hypot(x, y) || 1);
+      mark?.querySelector("bdi")?.style.setProperty("translate", `${x * away}px ${-y * away}px`);
+    }
+  },
+});

@@ -1,0 +1,186 @@
+// Wires a display page together. An app calls `run` with its words and its own drawing.
+
+/** @import { State, Welcome } from "./messages" */
+/** @import { Device } from "./device.js" */
+/** @import { Panel } from "./panels.js" */
+/** @import { View } from "./trials.js" */
+
+import * as browser from "./device.js";
+import { fill } from "./dom.js";
+import { Geometry } from "./geometry.js";
+import { Link } from "./link.js";
+import { choosePanel } from "./panels.js";
+import { Patches } from "./patches.js";
+import { followPointer } from "./pointer.js";
+import { Session } from "./session.js";
+import { brightnessSetup, screenSetup } from "./setup.js";
+import { Shell } from "./shell.js";
+import { Targets } from "./targets.js";
+
+/**
+ * @typedef {object} App
+ * @property {string} intro Shown above the warning.
+ * @property {string} [calibration] What to do during calibration.
+ * @property {string} [use] What to do in use.
+ * @property {(page: Page) => void} [mount] Add elements, once.
+ * @property {(geometry: Geometry, page: Page) => void} [layout] The sizes have changed.
+ * @property {(state: State, page: Page) => void} [render] The state has changed.
+ * @property {(view: View | null, page: Page) => void} [frame] Called in each frame: keep it cheap.
+ * @property {(state: State, page: Page) => Panel | null} [panel] A card of the app's own.
+ */
+
+/** @param {App} app */
+export function run(app) {
+  /** @type {Page | undefined} */
+  let page;
+  /** @type {string | undefined} */
+  let first;
+  const link = new Link("display", {
+    /** @param {Welcome} welcome */
+    welcome(welcome) {
+      const host = JSON.stringify([welcome.paradigm, welcome.simulated]);
+      if (host !== (first ??= host)) {
+        page?.stop();
+        return location.reload();
+      }
+      page ??= new Page(app, welcome, link);
+      page.session.welcome(welcome.role);
+      page.render();
+    },
+    state(state) {
+      page?.session.update(state);
+      page?.render();
+    },
+    evidence: (evidence) => page?.targets.weigh(evidence),
+    lost() {
+      page?.session.lost();
+      page?.render();
+    },
+  });
+}
+
+export class Page {
+  device = browser.loadDevice();
+  /** @type {Geometry | null} */
+  #geometry = null;
+  /** @type {"screen" | "brightness" | null} */
+  #setup = null;
+  #link;
+  #patches;
+  #rendered = "";
+
+  /** @param {App} app @param {Welcome} welcome @param {Link} link */
+  constructor(app, welcome, link) {
+    this.app = app;
+    this.#link = link;
+    this.send = link.send;
+    this.session = new Session(welcome, link.send);
+    this.session.screen.timer = browser.timerStep();
+    this.#patches = new Patches(welcome.paradigm);
+    this.targets = new Targets(welcome.paradigm);
+    /** @type {Shell} */
+    this.shell = new Shell(this);
+    this.shell.stage.append(this.#patches.canvas, this.targets.node);
+    if (welcome.paradigm.screen.photodiode) document.body.append(this.#patches.photodiode);
+    app.mount?.(this);
+    this.#listen();
+    requestAnimationFrame(this.#frame);
+  }
+
+  /** @param {number} contrast */
+  start(contrast) {
+    this.session.start(contrast);
+    browser.enterFullscreen();
+    this.render();
+  }
+
+  stop = () => {
+    this.session.stop();
+    this.render();
+  };
+
+  takeOver = () => this.#link.hello(true);
+
+  /** @param {"screen" | "brightness"} step */
+  open(step) {
+    this.#setup = step;
+    this.render();
+  }
+
+  /** @param {Partial<Device>} changes */
+  remember = (changes) => {
+    browser.saveDevice(Object.assign(this.device, changes));
+    this.#setup = null;
+    this.#layout();
+  };
+
+  render() {
+    const { session, shell, device } = this;
+    this.#draw();
+    browser.keepAwake(session.contrast !== null && !document.hidden);
+    shell.render();
+    if (session.state) this.app.render?.(session.state, this);
+    const setup = () =>
+      this.#setup === "screen"
+        ? screenSetup(device, this.remember)
+        : brightnessSetup(device, session.paradigm.screen.gamma, this.remember);
+    const panel = this.#setup ? { key: this.#setup, content: setup } : choosePanel(this);
+    fill(shell.card, panel?.key, () => panel?.content() ?? []);
+    shell.card.hidden = !panel;
+    document.body.classList.toggle("covered", Boolean(panel));
+  }
+
+  #listen() {
+    const { session, shell } = this;
+    addEventListener("keydown", (event) => event.key === "Escape" && this.stop());
+    browser.onFullscreenExit(this.stop);
+    document.addEventListener("visibilitychange", () => {
+      if (document.hidden) session.hide();
+      this.render();
+    });
+    new ResizeObserver(() => this.#layout()).observe(shell.field);
+    screen.orientation?.addEventListener("change", () => this.#layout());
+    if (!session.simulated) return;
+    const steerable = () => session.state?.phase === "use" && shell.card.hidden;
+    followPointer(shell.field, () => (steerable() ? this.#geometry : null), this.send);
+  }
+
+  #layout() {
+    const { session, device } = this;
+    if (session.trials.view?.levels) session.trials.spoil("The screen was turned or resized.");
+    const { width, height } = this.shell.field.getBoundingClientRect();
+    const density = browser.pixelsPerCm(device);
+    const geometry = new Geometry(session.paradigm, device.distance * density, width, height);
+    this.#geometry = geometry;
+    Object.assign(session.screen, { scale: Number(geometry.scale.toFixed(3)), red: device.red });
+    document.body.style.setProperty("--cm", `${density}px`);
+    document.body.style.setProperty("--degree", `${geometry.width(1)}px`);
+    this.#patches.layout(geometry);
+    this.targets.layout(geometry);
+    this.app.layout?.(geometry, this);
+    this.render();
+  }
+
+  /** @param {number} time */
+  #frame = (time) => {
+    requestAnimationFrame(this.#frame);
+    const { session } = this;
+    session.frame(time, performance.now() - this.#link.heard);
+    const { view } = session.trials;
+    const now = `${session.contrast} ${session.problem} ${view?.trial.id}`;
+    if (now === this.#rendered) return this.#draw();
+    this.#rendered = now;
+    this.render();
+  };
+
+  #draw() {
+    const { trials, state, simulated } = this.session;
+    const contrast = this.session.contrast ?? 0;
+    // A sensor covers the patch and needs all its light. A simulated run has no sensor.
+    const patchContrast = simulated ? contrast : 1;
+    this.#patches.paint(trials.view, { contrast, patchContrast, red: this.device.red });
+    this.shell.stage.classList.toggle("flickering", Boolean(trials.view?.levels));
+    this.targets.draw(trials.view, state);
+    this.app.frame?.(trials.view, this);
+  }
+}

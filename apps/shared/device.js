@@ -1,0 +1,86 @@
+// What is remembered about this device, and the browser features that may be missing.
+
+const KEY = "spatialssvep.device";
+
+/**
+ * @typedef {object} Device
+ * @property {number | null} density Device pixels a centimetre, once matched to a card.
+ * @property {number} distance From the eyes to the screen, in centimetres.
+ * @property {number} red The luminance of red dots that looks as bright as full blue.
+ * @property {boolean} gentle Whether low contrast was chosen.
+ */
+
+/** The values that the set-up step accepts. */
+export const RANGES = { density: [10, 500], distance: [20, 300], red: [0.05, 1] };
+
+/** @returns {Device} */
+export function loadDevice() {
+  // An sRGB screen's blue has 0.34 of the luminance of its red.
+  const device = { density: null, distance: 55, red: 0.34, gentle: false };
+  try {
+    const saved = JSON.parse(localStorage.getItem(KEY) ?? "{}");
+    const sound = Object.entries(RANGES)
+      .filter(([key, [low, high]]) => saved[key] >= low && saved[key] <= high)
+      .map(([key]) => [key, Number(saved[key])]);
+    return { ...device, ...Object.fromEntries(sound), gentle: saved.gentle === true };
+  } catch {
+    return device;
+  }
+}
+
+/** @param {Device} device */
+export function saveDevice(device) {
+  try {
+    localStorage.setItem(KEY, JSON.stringify(device));
+  } catch {
+    // Storage is blocked: the values last until the page is closed.
+  }
+}
+
+/** CSS pixels a centimetre, at any zoom. @param {Device} device */
+export function pixelsPerCm({ density }) {
+  return density ? density / devicePixelRatio : 96 / 2.54;
+}
+
+/** The step of the browser's timer, in milliseconds. */
+export function timerStep() {
+  const steps = [];
+  let last = performance.now();
+  for (let tries = 0; tries < 3e6 && steps.length < 3; tries++) {
+    const now = performance.now();
+    if (now > last) steps.push(now - last);
+    last = now;
+  }
+  return steps.length ? Number(Math.min(...steps).toFixed(3)) : 0;
+}
+
+export async function enterFullscreen() {
+  const root = /** @type {any} */ (document.documentElement);
+  try {
+    await (root.requestFullscreen ?? root.webkitRequestFullscreen)?.call(root);
+  } catch {
+    // The page works in a window too.
+  }
+}
+
+/** In fullscreen the browser keeps Escape to itself; this is the only sign. @param {() => void} then */
+export function onFullscreenExit(then) {
+  const page = /** @type {any} */ (document);
+  for (const name of ["fullscreenchange", "webkitfullscreenchange"]) {
+    page.addEventListener(name, () => {
+      if (!(page.fullscreenElement ?? page.webkitFullscreenElement)) then();
+    });
+  }
+}
+
+/** @type {Promise<WakeLockSentinel | undefined> | undefined} */
+let lock;
+
+/** Keep the screen on, where the browser can. @param {boolean} wanted */
+export function keepAwake(wanted) {
+  if (wanted) lock ??= navigator.wakeLock?.request("screen").catch(() => undefined);
+  else {
+    lock?.then((held) => held?.release());
+    lock = undefined;
+  }
+}

@@ -1,0 +1,168 @@
+// What the host sends. Sizes are in degrees (x right, y up) and times in seconds.
+
+export type Point = [number, number];
+export type Role = "display" | "operator" | "observer";
+export type Send = (label: string, data?: object, time?: number) => boolean;
+
+export interface Target {
+  label: string;
+  x: number;
+  y: number;
+}
+
+export interface Stimulus {
+  shape: "disc" | "square" | "dots";
+  x: number;
+  y: number;
+  size: number;
+  frequency: number;
+  waveform: "square" | "sine";
+  duty: number;
+  contrast: number;
+  color: "white" | "red" | "green" | "blue";
+  target: string | null;
+  inner: number;
+  dots: number;
+  dot_size: number;
+  motion: "radial" | "rotating";
+  speed: number;
+}
+
+export interface Paradigm {
+  name: string;
+  title: string;
+  rules: "choice" | "navigation" | "counting" | "timing";
+  targets: Target[];
+  target_size: number;
+  stimuli: Stimulus[];
+  screen: { gamma: number; photodiode: boolean };
+  timing: { feedback: number; late_frames: number };
+  decoding: { stop: number | null };
+}
+
+export interface Welcome {
+  role: Role;
+  paradigm: Paradigm;
+  simulated: boolean;
+}
+
+export interface Trial {
+  id: number;
+  mode: "calibration" | "use" | "eog" | "timing";
+  target: string | null;
+  gaze: Point | null;
+  cue: number;
+  duration: number;
+  jump: number | null;
+  letters: Record<string, string> | null;
+}
+
+export interface Result {
+  accuracy: number | null;
+  labels: string[];
+  confusion: number[][] | null;
+  trials: number;
+  decoder: string;
+}
+
+export interface Selection {
+  trial: number;
+  target: string | null;
+  intent: string | null;
+}
+
+export interface Game {
+  round: number;
+  rounds: number;
+  position: Point;
+  previous: Point | null;
+  goal: Point;
+  obstacles: Point[];
+  path: Point[];
+  steps: number;
+  limit: number;
+  blocked: boolean;
+  outcome: null | "won" | "lost";
+  summary: {
+    played: number;
+    won: number;
+    steps: number | null;
+    seconds: number | null;
+    accuracy: number | null;
+    itr: number | null;
+    itr_seconds: number | null;
+  };
+}
+
+export interface TimingReport {
+  trials: number;
+  latency_ms: number | null;
+  jitter_ms: number | null;
+  late: number;
+  frames: number;
+  glitches: number;
+  verdict: string;
+}
+
+export interface Operator {
+  participant: string;
+  recording: string | null;
+  calibration: string | null;
+  calibrations: string[];
+  excluded: string[];
+  display: boolean;
+  score: {
+    selections: number;
+    accuracy: number | null;
+    itr: number | null;
+    seconds: number | null;
+    basis: string;
+  };
+  timing: {
+    refresh: number | null;
+    late: number | null;
+    photodiode: "none" | "ok" | "lost";
+    latency_ms: number | null;
+  };
+}
+
+export interface State {
+  phase: "eog" | "calibration" | "training" | "result" | "use" | "timing" | "finished";
+  armed: boolean;
+  paused: boolean;
+  waiting: string | null;
+  trial: Trial | null;
+  pause: { kind: "round" | "block" | "result" | "game"; seconds: number } | null;
+  question: { trial: number } | null;
+  progress: { done: number; total: number; open: boolean; dropped: number };
+  notice: string | null;
+  result: Result | null;
+  feedback: Selection | null;
+  selections: Selection[];
+  intent: string | null;
+  app: Partial<Game> & {
+    last?: { answer: number; truth: number } | null;
+    report?: TimingReport | null;
+  };
+  problems: { id: string; text: string }[];
+  operator: Operator;
+}
+
+export interface Evidence {
+  trial: number;
+  probabilities: Record<string, number>;
+}
+
+export interface Channel {
+  name: string;
+  state: "good" | "flat" | "noisy" | "mains";
+  rms: number | null;
+  x: number | null;
+  y: number | null;
+}
+
+export interface Traces {
+  channels: string[];
+  rate: number;
+  samples: (number | null)[][];
+}
