@@ -1,0 +1,111 @@
+"""Rejection of trials with blinks, muscle activity or eye movements."""
+
+from typing import Annotated, Any
+
+import pandas as pd
+from pydantic import Field, TypeAdapter
+from timeflux.core.node import Node
+
+from .. import clock
+from ..events import Event
+from ..streaming.rejection import Screening
+from ._ports import checked, read_epochs, write_events
+from ._signals import Problems
+
+_GAZE = TypeAdapter(tuple[float, float], config={"allow_inf_nan": False})
+
+
+class RejectTrials(Node):
+    """Pass on the epochs that are fit to use.
+
+    The segments of a trial are held until its last, and those that are fit go on together,
+    numbered anew. If none is, the trial is dropped. Epochs whose context has the `mode` `eog`
+    calibrate the EOG and go no further: in their middle, the gaze jumps from the centre to the
+    context's `gaze`, in degrees. Without those, the EOG is taken to change by 16 µV a degree.
+
+    Parameters
+    ----------
+    artifacts : bool
+        Whether to reject blinks and muscle activity. Trials of the `mode` `use` are exempt. After
+        three such trials in a row, further ones are kept, with a `problem`.
+    degrees : float, optional
+        Reject epochs in which the EOG shows a jump of gaze larger than this, or than its noise.
+
+    Attributes
+    ----------
+    i_* : Port
+        Epochs in microvolts, with any EOG channels.
+    o_* : Port
+        The epochs that are kept.
+    o : Port
+        The same as `o_0`.
+    o_events : Port
+        `trial_dropped`, `trial_kept` (for the EOG calibration) and `problem` events.
+    """
+
+    @checked
+    def __init__(
+        self, artifacts: bool = False, degrees: Annotated[float, Field(gt=0)] | None = None
+    ) -> None:
+        self._screening = Screening(artifacts, degrees)
+        self._active = artifacts or degrees is not None
+        self._problems = Problems(self)
+        self._held: list[tuple[pd.DataFrame, dict[str, Any]]] = []
+        self._dropped: Any = None
+        self._count = 0
+        self.bind("o", "o_0")
+
+    def update(self) -> None:
+        self._count = 0
+        for port in read_epochs(self):
+            try:
+                self._take(port.data, port.meta)
+            except (KeyError, TypeError, ValueError) as error:
+                self._held = []
+                text = f"RejectTrials needs epochs as EpochOnMarker gives them, and met: {error}"
+                self._problems.set("rejection", text)
+        for name, warning in self._screening.warnings.items():
+            self._problems.set(name, warning)
+
+    def _take(self, frame: pd.DataFrame, meta: dict[str, Any]) -> None:
+        about = meta["epoch"]
+        context = about["context"] if isinstance(about.get("context"), dict) else {}
+        trial, segment = context.get("trial"), about.get("segment", 0)
+        last = segment + 1 >= about.get("segments", 1)
+        if context.get("mode") == "eog":
+            if segment == 0 and not about.get("partial"):
+                self._report("trial_kept", trial=trial)
+                gaze = _GAZE.validate_python(context.get("gaze"))
+                self._screening.learn(frame.to_numpy(float), *_form(frame, meta), gaze)
+        elif not self._active:
+            self._send(frame, meta)
+        elif trial is None or trial != self._dropped:
+            self._held = [*(self._held if segment else []), (frame, meta)]
+            if last or about.get("partial"):
+                self._judge(trial, context.get("mode") != "use" and not about.get("partial"))
+
+    def _judge(self, trial: Any, calibrating: bool) -> None:
+        held, self._held = self._held, []
+        epochs = [frame.to_numpy(float) for frame, _ in held]
+        reasons = self._screening.judge(epochs, *_form(*held[0]), calibrating)
+        kept = [epoch for epoch, reason in zip(held, reasons, strict=True) if not reason]
+        for number, (frame, meta) in enumerate(kept):
+            about = meta["epoch"] | {"segment": number, "segments": len(kept)}
+            self._send(frame, meta | {"epoch": about})
+        if not kept:
+            self._dropped = trial
+            self._report("trial_dropped", trial=trial, reason=reasons[0])
+
+    def _send(self, frame: pd.DataFrame, meta: dict[str, Any]) -> None:
+        port = getattr(self, f"o_{self._count}")
+        port.data, port.meta = frame, meta
+        self._count += 1
+
+    def _report(self, label: str, **data: Any) -> None:
+        write_events(self.o_events, [Event(clock.now(), label, data)])
+
+
+def _form(frame: pd.DataFrame, meta: dict[str, Any]) -> tuple[float, list[str]]:
+    """Return an epoch's rate and channels. Stock epoching may not state the rate."""
+    span = None if meta.get("rate") else (frame.index[-1] - frame.index[0]).total_seconds()
+    return meta.get("rate") or (len(frame) - 1) / (span or 1), list(map(str, frame.columns))

@@ -1,0 +1,243 @@
+"""Cut epochs from a stream, to a fraction of a sample."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..channels import kind, listing
+from ..events import Event
+from .chunks import START, Breaks, Chunk
+from .history import History
+from .interpolation import AHEAD, BEHIND, interpolate
+from .photodiode import REST, Photodiode
+from .selection import locate, read_bit
+from .trials import Dropped, Epoch, Piece, Timed, Trial, check_window, read_marker
+
+Outcome = Epoch | Dropped | Timed
+
+_LATEST = 10.0  # seconds after its window's end that a marker may still arrive
+_SETTLING = 0.25  # seconds that the filters are given after damage
+_STRIKES = 3  # a channel that spoils this many trials in a row is written off
+_MOST_WAITING = 1000
+
+
+class Epocher:
+    """Turns markers and samples, arriving in any order, into epochs or reasons for none.
+
+    Sample k of an epoch is read at `onset + (segment + window[0] + k / rate) * scale`, where the
+    scale turns the marker's true frequency into the nominal `frequency`.
+
+    Attributes
+    ----------
+    outcomes : list of Epoch, Dropped and Timed
+        What has been done, in order. The caller empties it.
+    warnings : dict
+        What is wrong now, or None, for `photodiode` and `dead-channels`.
+    """
+
+    def __init__(
+        self,
+        window: tuple[float, float],
+        frequency: float | None = None,
+        photodiode: str | None = None,
+        step: float = 0.1,
+    ) -> None:
+        check_window(window)
+        if photodiode and not frequency:
+            raise ValueError("frequency is needed to find the phase of a photodiode.")
+        self._window, self._frequency, self._step = window, frequency, step
+        self._sensor, self._photodiode = photodiode, Photodiode()
+        self._source: tuple[int, int | None] | None = None
+        self._breaks = Breaks()
+        self._history = History(0)
+        self._broken, self._began = START, math.inf
+        self._strikes: dict[str, int] = {}
+        self._count = 0
+        self._span = max(window[1], 0) - min(window[0], 0)
+        self.newest = -math.inf
+        self.rate = 0.0
+        self.channels: tuple[str, ...] = ()
+        self.waiting: list[Trial] = []
+        self.outcomes: list[Outcome] = []
+        self.warnings: dict[str, str | None] = {}
+
+    def mark(self, marker: Event) -> None:
+        """Ask for the epochs of a marker."""
+        trial = Trial(marker, self._count)
+        self._count += 1
+        fault = read_marker(trial, self._frequency)
+        if fault or len(self.waiting) >= _MOST_WAITING:
+            self.outcomes.append(Dropped(trial, fault or "too many markers were waiting for EEG"))
+        else:
+            self.waiting.append(trial)
+            self._advance()
+
+    def push(self, chunk: Chunk) -> None:
+        """Add samples."""
+        for run, broken in self._breaks.split(chunk):
+            if broken:
+                self._restart(run, broken)
+            since = self.newest - self._span - _LATEST
+            if self.waiting:
+                since = min(since, *(self._start(trial) - 2 for trial in self.waiting))
+            self._history.add(run.data, run.times, since)
+            self.newest = float(run.times[-1])
+            self._advance()
+
+    def end(self, name: Any, cancelled: bool = False) -> None:
+        """Cut no more for the trial whose marker has this `trial` in its data."""
+        for trial in [each for each in self.waiting if each.marker.data.get("trial") == name]:
+            trial.measured &= not cancelled  # its flicker may have been cut short
+            self._finish(trial)
+
+    def drop(self, trial: Trial, reason: str) -> None:
+        """Give up on a waiting trial."""
+        self.waiting.remove(trial)
+        self.outcomes.append(Dropped(trial, reason))
+
+    def _restart(self, run: Chunk, reason: str) -> None:
+        self._history = History(len(run.channels))
+        self._broken, self._began = reason, float(run.times[0])
+        self._source = None
+        if self._sensor:
+            try:
+                self._source = locate(self._sensor, run.channels)
+            except ValueError as error:
+                self.warnings["photodiode"] = f"No photodiode, so markers alone are used. {error}"
+        sensor = self._source[0] if self._source else None
+        self._columns = [
+            column
+            for column, name in enumerate(run.channels)
+            if column != sensor and kind(name) not in ("photodiode", "trigger")
+        ]
+        self.rate, self.channels = run.rate, tuple(run.channels[n] for n in self._columns)
+        for trial in list(self.waiting):
+            if trial.marker.time <= self.newest and self._start(trial) <= self.newest:
+                self.drop(trial, reason)
+            else:
+                trial.pieces, trial.due = None, -math.inf
+
+    def _start(self, trial: Trial) -> float:
+        return trial.marker.time + min(0, trial.segments[0] + self._window[0])
+
+    def _advance(self) -> None:
+        for trial in [each for each in self.waiting if each.due <= self.newest > -math.inf]:
+            if trial.pieces is None:
+                trial.pieces = self._plan(trial)
+            while trial in self.waiting and self._cut(trial, trial.pieces[0]):
+                trial.pieces.pop(0)
+                if not trial.pieces:
+                    self._finish(trial)
+
+    def _plan(self, trial: Trial) -> list[Piece]:
+        length = self._window[1] - self._window[0]
+        whole = max(1, round(length * self.rate))
+        pieces = [Piece(number, whole, False) for number in range(len(trial.segments))]
+        if trial.marker.data.get("partial") is not True:
+            return pieces
+        steps = range(1, math.ceil(length / self._step) + 1)
+        lengths = sorted({round(k * self._step * self.rate) for k in steps})
+        return [Piece(0, samples, True) for samples in lengths if 0 < samples < whole] + pieces
+
+    def _cut(self, trial: Trial, piece: Piece) -> bool:
+        """Cut a piece if its samples are here. Otherwise note when they will be, or drop it."""
+        start = trial.segments[piece.segment] + self._window[0]
+        offsets = (start + np.arange(piece.samples) / self.rate) * trial.scale
+        latency = self._latency(trial, float(offsets[-1]) + 1 / self.rate)
+        if latency is None:
+            return False
+        onset = trial.marker.time + latency
+        trial.due = onset + offsets[-1] + AHEAD / self.rate
+        if trial.due > self.newest:
+            return False
+        times, first = self._history.times, onset + offsets[0]
+        if first < self._began + (-1 / self.rate if self._broken == START else _SETTLING):
+            self.drop(trial, self._broken)
+            return False
+        if times[0] > max(self._began, first - 1):
+            self.drop(trial, "its marker came too late")
+            return False
+        low, high = np.searchsorted(times, [first - 1, trial.due])
+        span = slice(low, high + 1)
+        positions = np.interp(offsets, times[span] - onset, np.arange(len(times[span])))
+        recent = self._history.data[span].take(self._columns, axis=1)
+        settled = max(0, int(positions[0] - max(_SETTLING * self.rate, BEHIND)))
+        dead = self._dead(trial, piece, ~np.isfinite(recent), settled)
+        if dead is None:
+            return False
+        recent[:, dead] = 0
+        data = interpolate(recent, positions)
+        epoch = Epoch(trial, piece, data, onset + offsets, self.rate, self.channels, onset)
+        self.outcomes.append(epoch)
+        return True
+
+    def _latency(self, trial: Trial, reach: float) -> float | None:
+        """Return the light's delay, seen over `reach` seconds, or None if that is yet to come."""
+        if not self._lit(trial) or self._frequency is None:
+            return 0.0
+        usual = self._photodiode.latency
+        if self._source is None:
+            trial.measured = True
+            return usual
+        whole = (trial.segments[-1] + self._window[1]) * trial.scale
+        reach = min(whole, max(reach, 0.5, 5 / self._frequency))
+        trial.due = trial.marker.time + usual + reach
+        if trial.due > self.newest:
+            return None
+        times = self._history.times
+        span = slice(*np.searchsorted(times, [trial.marker.time + REST[0], trial.due]))
+        column, bit = self._source
+        values = self._history.data[span, column]
+        trial.light = self._photodiode.measure(
+            times[span] - trial.marker.time,
+            values if bit is None else read_bit(values, bit),
+            self._frequency / trial.scale,
+            reach,
+        )
+        trial.measured = True
+        return trial.light.latency if trial.light else usual
+
+    def _lit(self, trial: Trial) -> bool:
+        return bool(self._sensor) and trial.marker.data.get("mode") != "eog"
+
+    def _dead(
+        self, trial: Trial, piece: Piece, missing: np.ndarray, settled: int
+    ) -> np.ndarray | None:
+        """Return the channels to do without, or drop the trial for its missing samples."""
+        damaged = missing[settled:].any(axis=0)
+        names = [name for name, bad in zip(self.channels, damaged, strict=True) if bad]
+        if 2 * len(names) >= len(self.channels) and names:
+            self.drop(trial, "samples were missing from the EEG")
+            return None
+        strikes = {name: self._strikes.get(name, 0) + 1 for name in names}
+        strikes |= {self.channels[n]: _STRIKES for n in np.flatnonzero(missing.all(axis=0))}
+        spoiling = [name for name in names if strikes[name] < _STRIKES]
+        if spoiling or not piece.partial:
+            self._strikes = strikes
+        if spoiling:
+            self.drop(trial, f"samples were missing from {listing(spoiling)}")
+            return None
+        if names or not piece.partial:
+            self.warnings["dead-channels"] = _DEAD.format(listing(names)) if names else None
+        return damaged
+
+    def _finish(self, trial: Trial) -> None:
+        self.waiting.remove(trial)
+        if not trial.measured:
+            return
+        if trial.light:
+            self._photodiode.accept(trial.light)
+        if self._source:
+            self.warnings["photodiode"] = None if trial.light else _DARK.format(self._sensor)
+        self.outcomes.append(Timed(trial))
+
+
+_DEAD = (
+    "Samples keep going missing from {}, which is decoded as flat meanwhile. Check the "
+    "electrode and its lead, or exclude the channel."
+)
+_DARK = (
+    "The photodiode on {} sees no flicker, so trials are timed by their markers, which is less "
+    "exact. Fix the sensor back over the patch in the corner of the screen."
+)

@@ -1,0 +1,94 @@
+"""Make a signal from any source fit for filtering: a known rate, and even times."""
+
+from collections import deque
+
+import numpy as np
+
+from ..limits import MAX_CHANNELS, MAX_RATE
+from .chunks import Chunk, join
+from .sample_clock import SampleClock
+
+_MEASURING = 3.0
+_USUAL_RATES = np.array([100, 125, 128, 160, 200, 240, 250, 256, 300, 400, 500, 512, 600])
+_USUAL_RATES = np.concatenate([_USUAL_RATES, np.outer([1000, 1024], [1, 2, 4, 5, 8, 16]).ravel()])
+
+
+class Intake:
+    """Passes an orderly signal untouched, and repairs one that is not.
+
+    A rate of 0 is measured from the first seconds. Stamps that keep falling too close together,
+    which no loss of samples can cause, are replaced by a sample clock from then on.
+
+    Attributes
+    ----------
+    warning : str or None
+        What had to be repaired.
+    """
+
+    def __init__(self) -> None:
+        self._held: list[Chunk] = []
+        self._measured = 0.0
+        self._clock: SampleClock | None = None
+        self._form: tuple | None = None
+        self._last = -np.inf
+        self._count = 0
+        self._crowded: deque[int] = deque(maxlen=5)
+        self.warning: str | None = None
+
+    def push(self, chunk: Chunk) -> Chunk:
+        """Return the samples that are ready, which may be none."""
+        if chunk[2:] != self._form:
+            _check(chunk)
+            self._held, self._measured, self._clock, self._form = [], 0.0, None, chunk[2:]
+        if not chunk.rate:
+            chunk = self._with_rate(chunk)
+        if not len(chunk.times):
+            return chunk
+        if self._clock is None:
+            if not self._is_jittered(chunk):
+                return chunk
+            self._clock = SampleClock(chunk.rate)
+            self.warning = self.warning or (
+                "The source's timestamps are uneven, so they are smoothed here. For an LSL "
+                "stream, timeflux_spatialssvep's LSLInlet does this more exactly."
+            )
+        times = self._clock.push(chunk.times)
+        held = join([*self._held, chunk])
+        self._held = [held.part(len(times), None)]
+        return Chunk(held.data[: len(times)], times, *chunk[2:])
+
+    def _with_rate(self, chunk: Chunk) -> Chunk:
+        if not self._measured:
+            chunk = join([*self._held, chunk])
+            elapsed = chunk.times - chunk.times[0]
+            count = int(np.argmax(elapsed >= _MEASURING))
+            if count < 8:
+                self._held = [chunk] if len(elapsed) < _MEASURING * MAX_RATE and not count else []
+                return chunk.part(0, 0)
+            rate = 1 / np.polyfit(np.arange(count), elapsed[:count], 1)[0]
+            usual = _USUAL_RATES[np.abs(_USUAL_RATES - rate).argmin()]
+            self._measured = float(usual if abs(usual / rate - 1) < 0.01 else max(1, round(rate)))
+            self._held = []
+            self.warning = (
+                f"The source does not state its rate, and its timestamps suggest "
+                f"{self._measured:g} Hz. If that is wrong, have the source set meta['rate']."
+            )
+        return chunk._replace(rate=self._measured)
+
+    def _is_jittered(self, chunk: Chunk) -> bool:
+        steps = np.diff(chunk.times, prepend=self._last)
+        self._last = chunk.times[-1]
+        self._count += len(steps)
+        for index in np.flatnonzero(steps < 0.8 / chunk.rate):
+            self._crowded.append(self._count - len(steps) + index)
+            if len(self._crowded) == 5 and self._crowded[-1] - self._crowded[0] < 10 * chunk.rate:
+                return True
+        return False
+
+
+def _check(chunk: Chunk) -> None:
+    if len(chunk.channels) > MAX_CHANNELS or not 0 <= chunk.rate <= MAX_RATE:
+        raise ValueError(
+            f"The signal has {len(chunk.channels)} channels at {chunk.rate:g} Hz, and the limits "
+            f"are {MAX_CHANNELS} and {MAX_RATE} Hz. Send fewer channels, or at a lower rate."
+        )

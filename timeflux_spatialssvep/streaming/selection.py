@@ -1,0 +1,78 @@
+"""Choose channels by name."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..channels import kind, listing, match
+from .chunks import Chunk
+
+
+def locate(wanted: str, channels: Sequence[str]) -> tuple[int, int | None]:
+    """Return the column and the bit (or None) that `NAME` or `NAME:BIT` stands for."""
+    parts = re.fullmatch(r"(.+?)\s*:\s*(\d+)", wanted.strip())
+    if parts is None or wanted.casefold() in (name.casefold() for name in channels):
+        return match([wanted], channels)[0], None
+    if int(parts[2]) > 31:
+        raise ValueError(f"'{wanted}' names bit {parts[2]}, but bits count from 0 to 31.")
+    return match([parts[1]], channels)[0], int(parts[2])
+
+
+def read_bit(words: np.ndarray, bit: int) -> np.ndarray:
+    """Return one bit of each word as 0 or 1, or NaN where the word is missing."""
+    with np.errstate(invalid="ignore"):
+        return np.floor(np.rint(words) / 2.0**bit) % 2
+
+
+class Selection:
+    """Keeps `channels` (all the EEG, if None), then the EOG, then those in `keep`.
+
+    A `NAME:BIT` in `keep` becomes a channel of that name, which is 0 or 1. One that the stream
+    lacks is left out, since the EEG is of use without it: `absent` then says why.
+    """
+
+    def __init__(self, channels: Sequence[str] | None = None, keep: Sequence[str] = ()) -> None:
+        self._wanted = channels
+        self._keep = keep
+        self._form: tuple[str, ...] | None = None
+        self.absent: str | None = None
+
+    def push(self, chunk: Chunk) -> Chunk:
+        """Return the chosen channels. A missing one is named in a ValueError."""
+        if chunk.channels != self._form:
+            self._prepare(chunk.channels)
+        data = chunk.data if self._all else chunk.data.take(self._columns, axis=1)
+        for column, bit in self._bits:
+            data[:, column] = read_bit(data[:, column], bit)
+        return Chunk(data, chunk.times, chunk.rate, self._names, self._kept)
+
+    def _prepare(self, available: tuple[str, ...]) -> None:
+        kept: dict[str, tuple[int, int | None]] = {}
+        self.absent = None
+        for name in self._keep:
+            try:
+                column, bit = locate(name, available)
+                kept[available[column] if bit is None else name] = column, bit
+            except ValueError as error:
+                self.absent = str(error)
+        taken = {column for column, _ in kept.values()}
+        if self._wanted is None:
+            chosen = [n for n, name in enumerate(available) if kind(name) == "eeg"]
+        else:
+            chosen = match(self._wanted, available)
+        chosen = [column for column in chosen if column not in taken]
+        if not chosen:
+            raise ValueError(
+                f"There is no EEG among the channels ({listing(available)}). "
+                "Choose another stream, or name its channels as electrodes."
+            )
+        eog = [n for n, name in enumerate(available) if kind(name) == "eog" and n not in taken]
+        chosen = list(dict.fromkeys(chosen + eog))
+        self._kept = tuple(kept)
+        self._names = (*(available[column] for column in chosen), *kept)
+        self._columns = np.array(chosen + [column for column, _ in kept.values()])
+        bits = enumerate((bit for _, bit in kept.values()), len(chosen))
+        self._bits = [(column, bit) for column, bit in bits if bit is not None]
+        self._all = self._names == available and not self._bits
+        self._form = available
