@@ -1,0 +1,140 @@
+"""Input checks, linear algebra and the base class that the decoders share."""
+
+from collections.abc import Sequence
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import log_softmax, softmax
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils.validation import check_is_fitted
+
+Frequencies = float | Sequence[float]
+
+MIN_SAMPLES = 4
+
+
+def check_epochs(X: ArrayLike, channels: int | None = None) -> np.ndarray:
+    """Return `X` as finite floats of shape (trials, channels, samples)."""
+    X = np.asarray(X, dtype=float)
+    if X.ndim != 3 or not X.size or X.shape[2] < MIN_SAMPLES:
+        raise ValueError(
+            f"Epochs must have the shape (trials, channels, samples), with {MIN_SAMPLES} samples "
+            f"or more, not {X.shape}."
+        )
+    if channels is not None and X.shape[1] != channels:
+        raise ValueError(
+            f"The decoder was fitted on {channels} channels, but these epochs have {X.shape[1]}. "
+            "Select the same channels, or calibrate again."
+        )
+    if not np.isfinite(X).all():
+        raise ValueError("The epochs hold NaN or infinite values. Drop those trials or channels.")
+    return X
+
+
+def check_training(X: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the epochs, the sorted labels, and each trial's index into them."""
+    X, y = check_epochs(X), np.asarray(y)
+    if y.shape != (len(X),):
+        raise ValueError(f"There must be one label for each of {len(X)} trials, not {y.shape}.")
+    classes, codes = np.unique(y, return_inverse=True)
+    if len(classes) < 2:
+        raise ValueError(f"All trials have the label '{classes[0]}'. Record two targets or more.")
+    if not np.ptp(X, axis=2).any():
+        raise ValueError("Every channel is flat. Check the amplifier, and calibrate again.")
+    return X, classes, codes
+
+
+def check_rate(rate: float) -> float:
+    """Return the sampling rate, if it is one."""
+    if not isinstance(rate, Real) or not 0 < rate < np.inf:
+        raise ValueError(f"rate must be a positive number of Hz, not {rate!r}.")
+    return float(rate)
+
+
+def check_count(name: str, value: int, least: int = 1) -> int:
+    """Return a parameter that must be a whole number."""
+    if not isinstance(value, Integral) or value < least:
+        raise ValueError(f"{name} must be a whole number from {least} up, not {value!r}.")
+    return int(value)
+
+
+def check_frequencies(rate: float, frequencies: Frequencies) -> np.ndarray:
+    """Return the distinct flicker frequencies, in the order given."""
+    nyquist = check_rate(rate) / 2
+    values = np.asarray(frequencies, dtype=float).ravel()
+    if not values.size or not np.all((values > 0) & (values < nyquist)):
+        raise ValueError(
+            f"frequencies must lie between 0 and half the rate ({nyquist:g} Hz), "
+            f"not {frequencies!r}."
+        )
+    return np.array(list(dict.fromkeys(values)))
+
+
+def harmonic_lines(rate: float, frequencies: Frequencies, harmonics: int) -> np.ndarray:
+    """Return the distinct multiples of the frequencies that lie below half the rate, in Hz."""
+    orders = np.arange(1, check_count("harmonics", harmonics) + 1)
+    lines = np.outer(check_frequencies(rate, frequencies), orders).ravel()
+    return np.array(list(dict.fromkeys(lines[lines < rate / 2].round(9))))
+
+
+def sinusoids(rate: float, lines: np.ndarray, samples: int) -> np.ndarray:
+    """Return a cosine for each line and then a sine for each, shape (2 * lines, samples)."""
+    angles = 2 * np.pi * np.outer(lines, np.arange(samples) / rate)
+    return np.concatenate([np.cos(angles), np.sin(angles)])
+
+
+def centre(X: np.ndarray) -> np.ndarray:
+    """Remove the mean over time."""
+    return X - X.mean(axis=-1, keepdims=True)
+
+
+def adjoint(matrices: np.ndarray) -> np.ndarray:
+    """Return the conjugate transpose of each matrix."""
+    return matrices.conj().swapaxes(-1, -2)
+
+
+def whitener(covariance: np.ndarray) -> np.ndarray:
+    """Return W, shape (channels, rank), such that W' C W = I.
+
+    Flat channels and directions with no variance get no weight, whatever the unit.
+    """
+    variance = np.diag(covariance)
+    live = variance > 1e-14 * max(np.median(variance), 1e-8 * variance.max())
+    scale = np.zeros(len(variance))
+    scale[live] = variance[live] ** -0.5
+    values, vectors = np.linalg.eigh(covariance * scale[:, None] * scale)
+    kept = values > 1e-10 * max(values[-1], 1)
+    return scale[:, None] * vectors[:, kept] / np.sqrt(values[kept])
+
+
+class Decoder(ClassifierMixin, BaseEstimator):
+    """A classifier of epochs. A subclass gives `_fit`, and `_scores` on a log scale."""
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Any:
+        """Fit on epochs of shape (trials, channels, samples) and their labels."""
+        X, self.classes_, codes = check_training(X, y)
+        _, self.n_channels_, self.n_samples_ = X.shape
+        self._fit(X, codes)
+        return self
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        """Return each epoch's label. Epochs may be shorter than those of the fit."""
+        best = self.predict_log_proba(X).argmax(axis=1)
+        return self.classes_[best]
+
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        """Return probabilities of shape (trials, classes)."""
+        return softmax(self.predict_log_proba(X), axis=1)
+
+    def predict_log_proba(self, X: ArrayLike) -> np.ndarray:
+        """Return the logarithm of `predict_proba`."""
+        check_is_fitted(self)
+        return log_softmax(self._scores(check_epochs(X, self.n_channels_)), axis=1)
+
+    def _fit(self, X: np.ndarray, codes: np.ndarray) -> None:
+        raise NotImplementedError
+
+    def _scores(self, X: np.ndarray) -> np.ndarray:
+        raise NotImplementedError

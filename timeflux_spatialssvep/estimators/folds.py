@@ -1,0 +1,28 @@
+"""Folds for cross-validation within a calibration."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+def make_folds(y: ArrayLike, groups: ArrayLike | None = None, folds: int = 5) -> list[np.ndarray]:
+    """Return a mask of the held-out epochs for each fold.
+
+    Each class is cut into blocks in time, and epochs of one group stay together. Every class stays
+    in every training set, so a class with a single trial is never held out.
+    """
+    y = np.asarray(y)
+    groups = np.arange(len(y)) if groups is None else np.asarray(groups)
+    if groups.shape != y.shape:
+        raise ValueError(f"There must be one group for each of {len(y)} epochs: {groups.shape}.")
+    first = np.sort(np.unique(groups, return_index=True)[1])
+    place = np.full(len(y), -1)
+    for turn, label in enumerate(np.unique(y)):
+        trials = groups[first[y[first] == label]]
+        # Classes with fewer trials than folds take turns, so that the folds are of like size.
+        shift = turn if len(trials) < folds else 0
+        for rank, trial in enumerate(trials):
+            place[groups == trial] = (rank * folds // len(trials) + shift) % folds
+    for label in np.unique(y):
+        if len(set(place[y == label]) | {-1}) == 2 and -1 not in place[y == label]:
+            place[np.isin(groups, groups[y == label])] = -1
+    return [place == fold for fold in range(folds) if fold in place]
