@@ -18,7 +18,9 @@ run({
   },
 
   layout(geometry, { session }) {
-    session.paradigm.stimuli.forEach(({ x, y }, index) => put(letters[index], geometry.place(x, y)));
+    session.paradigm.stimuli.forEach(({ x, y }, index) =>
+      put(letters[index], geometry.place(x, y)),
+    );
   },
 
   frame(view, { session, shell }) {
@@ -56,5 +58,6 @@ run({
 });
 
 addEventListener("keydown", ({ key }) => {
-  if (/^\d$/.test(key)) document.querySelectorAll(".keypad button")[Number(key)]?.dispatchEvent(new Event("click"));
+  if (/^\d$/.test(key))
+    document.querySelectorAll(".keypad button")[Number(key)]?.dispatchEvent(new Event("click"));
 });

@@ -1,7 +1,8 @@
 import { run } from "../shared/app.js";
 
 run({
-  intro: "One small disc flickers. Look at any of the sixteen points round it to choose that point.",
+  intro:
+    "One small disc flickers. Look at any of the sixteen points round it to choose that point.",
   calibration: "Look at the red point.",
   use: "Look at the point that you want.",
   layout(geometry, { session, shell }) {

@@ -35,27 +35,17 @@ export function run(app) {
   let page;
   /** @type {string | undefined} */
   let first;
-  const link = new Link("display", {
-    /** @param {Welcome} welcome */
-    welcome(welcome) {
-      const host = JSON.stringify([welcome.paradigm, welcome.simulated]);
-      if (host !== (first ??= host)) {
-        page?.stop();
-        return location.reload();
-      }
-      page ??= new Page(app, welcome, link);
-      page.session.welcome(welcome.role);
-      page.render();
-    },
-    state(state) {
-      page?.session.update(state);
-      page?.render();
-    },
-    evidence: (evidence) => page?.targets.weigh(evidence),
-    lost() {
-      page?.session.lost();
-      page?.render();
-    },
+  const link = new Link("display", (command, payload) => {
+    if (command === "welcome") {
+      // A host that came back with another paradigm needs a new page, and new consent.
+      const host = JSON.stringify([payload.paradigm, payload.simulated]);
+      if (host !== (first ??= host)) return location.reload();
+      page ??= new Page(app, payload, link);
+      page.session.welcome(payload.role);
+    } else if (command === "state") page?.session.update(payload);
+    else if (command === "lost") page?.session.lost();
+    else if (command === "evidence") return page?.targets.weigh(payload);
+    page?.render();
   });
 }
 

@@ -48,6 +48,19 @@ export function button(text, click, kind = "") {
   return el("button", { type: "button", class: kind, click }, text);
 }
 
+/** A button that takes two presses, where a slip would cost minutes. @param {string} text @param {() => unknown} click */
+export function carefulButton(text, click) {
+  const question = "Press again";
+  /** @type {HTMLButtonElement} */
+  const node = button(text, () => {
+    const sure = node.textContent === question;
+    node.textContent = sure ? text : question;
+    if (sure) click();
+  });
+  node.addEventListener("blur", () => (node.textContent = text));
+  return node;
+}
+
 /** @param {Node} node @param {string} text */
 export function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;

@@ -53,7 +53,9 @@ export class Geometry {
   reach(things) {
     /** @param {number} axis */
     const along = (axis) =>
-      Math.max(...things.map(({ x, y, size }) => Math.abs(this.place(x, y)[axis]) + this.width(size) / 2));
+      Math.max(
+        ...things.map(({ x, y, size }) => Math.abs(this.place(x, y)[axis]) + this.width(size) / 2),
+      );
     return [along(0), along(1)];
   }
 }

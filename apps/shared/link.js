@@ -11,15 +11,15 @@ export class Link {
   #deadline = 0;
   #id = identity();
   #role;
-  #handlers;
+  #receive;
 
   /**
    * @param {"display" | "operator"} role
-   * @param {Record<string, (payload: any) => void>} handlers By command; `lost` is a lost link.
+   * @param {(command: string, payload?: any) => void} receive The command `lost` is a lost link.
    */
-  constructor(role, handlers) {
+  constructor(role, receive) {
     this.#role = role;
-    this.#handlers = handlers;
+    this.#receive = receive;
     let checked = 0;
     setInterval(() => {
       // A page that was itself held up has messages waiting, so it listens once more.
@@ -52,7 +52,7 @@ export class Link {
       this.#deadline = this.heard + DEAD_MS;
       const { command, payload } = JSON.parse(message.data);
       if (command === "ping") this.#write("pong", { id: payload.id, time: this.heard });
-      else this.#handlers[command]?.(payload);
+      else this.#receive(command, payload);
     };
   }
 
@@ -61,7 +61,7 @@ export class Link {
     if (!socket) return;
     socket.onopen = socket.onclose = socket.onmessage = this.#socket = null;
     socket.close();
-    this.#handlers.lost?.(null);
+    this.#receive("lost");
   }
 
   /** @param {string} command @param {object} payload */

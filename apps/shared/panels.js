@@ -4,7 +4,7 @@
 /** @import { Result, State } from "./messages" */
 /** @import { Page } from "./app.js" */
 
-import { button, el, percent } from "./dom.js";
+import { button, carefulButton, el, percent } from "./dom.js";
 
 /** @typedef {{key: unknown, content: () => Child[]}} Panel A card is rebuilt when `key` changes. */
 
@@ -108,15 +108,9 @@ function warning(page, state) {
   return { key: ["warning", calibrated], content };
 }
 
-/** It takes two presses, as a slip would cost minutes. @param {Page} page */
+/** @param {Page} page */
 function recalibrate({ send }) {
-  let sure = false;
-  const node = button("Calibrate again", () => {
-    if (sure) send("recalibrate");
-    sure = true;
-    node.textContent = "Press again to confirm";
-  });
-  return node;
+  return carefulButton("Calibrate again", () => send("recalibrate"));
 }
 
 /** @param {Page} page @param {Result} summary @param {State["pause"]} pause @returns {Panel} */

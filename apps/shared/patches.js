@@ -51,7 +51,11 @@ export class Patches {
     const { stimuli, screen } = this.#paradigm;
     const geometry = this.#geometry;
     const levels = view?.levels;
-    const patch = shade("white", levels ? withContrast(view.patch, patchContrast) : 0, screen.gamma);
+    const patch = shade(
+      "white",
+      levels ? withContrast(view.patch, patchContrast) : 0,
+      screen.gamma,
+    );
     if (patch !== this.#patchColor) {
       this.#patch.fillStyle = this.#patchColor = patch;
       this.#patch.fillRect(0, 0, 1, 1);

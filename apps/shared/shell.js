@@ -1,9 +1,10 @@
 // The frame round the stage: status on one side, Stop and the selections on the other.
 
 /** @import { Page } from "./app.js" */
-/** @import { Selection, State } from "./messages" */
+/** @import { State } from "./messages" */
 
 import { button, el, fill, percent, setText } from "./dom.js";
+import { Log } from "./log.js";
 import { PHASES, progressText } from "./phases.js";
 import { COARSE_MS } from "./refresh.js";
 
@@ -19,9 +20,7 @@ export class Shell {
   #progress = el("div", { class: "progress" });
   #notes = el("div", { class: "notes", role: "status" });
   #intent = el("p", { class: "quiet" });
-  #log = el("div", { role: "log", "aria-label": "Selections" });
-  /** @type {Map<number, HTMLElement>} */
-  #entries = new Map();
+  #log = new Log();
   #page;
   #stop;
   #clear;
@@ -58,7 +57,7 @@ export class Shell {
           "div",
           { class: "selections" },
           el("div", { class: "heading" }, el("h2", {}, "Selections"), this.#clear),
-          this.#log,
+          this.#log.node,
           this.#intent,
         ),
       ),
@@ -82,7 +81,7 @@ export class Shell {
 
     const notes = [
       ...state.problems.map((problem) => problem.text),
-      state.notice && `Repeating a trial. ${state.notice}`,
+      state.notice && `Repeating a trial: ${state.notice}`,
       screen.timer > COARSE_MS &&
         `This browser rounds time to ${screen.timer.toFixed(0)} ms, which blurs the phase. ` +
           "Turn off its fingerprinting protection, or use a photodiode.",
@@ -100,7 +99,7 @@ export class Shell {
     ]);
 
     this.#clear.disabled = !state.selections.length || session.role !== "display";
-    this.#list(state.selections);
+    this.#log.show(state.selections);
     const steering = session.simulated && state.phase === "use";
     setText(this.#intent, steering ? "Point at a target to steer the simulated participant." : "");
   }
@@ -114,28 +113,5 @@ export class Shell {
     if (phase === "eog") return "Follow the mark with your eyes. Keep your head still.";
     if (phase === "calibration") return app.calibration ?? "Look at the marked target.";
     return phase === "use" ? (app.use ?? "Look at the target that you want.") : "";
-  }
-
-  /** Only new entries are added, so that a screen reader says each once. @param {Selection[]} selections */
-  #list(selections) {
-    const trials = new Set(selections.map((selection) => selection.trial));
-    for (const [trial, entry] of this.#entries) {
-      if (trials.has(trial)) continue;
-      entry.remove();
-      this.#entries.delete(trial);
-    }
-    for (const { trial, target, intent } of selections) {
-      if (this.#entries.has(trial)) continue;
-      const wrong = intent !== null && intent !== target;
-      const entry = el(
-        "div",
-        { class: wrong ? "entry wrong" : "entry" },
-        el("bdi", { class: "result" }, target),
-        intent !== null && el("small", {}, " meant ", el("bdi", {}, intent)),
-      );
-      this.#entries.set(trial, entry);
-      this.#log.append(entry);
-      this.#log.scrollTop = this.#log.scrollHeight;
-    }
   }
 }

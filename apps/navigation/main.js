@@ -1,0 +1,64 @@
+/** @import { Game } from "../shared/messages" */
+
+import { run } from "../shared/app.js";
+import { el, fill } from "../shared/dom.js";
+import { roundCard } from "./cards.js";
+import { chart, Sea } from "./sea.js";
+
+const MOVES = { N: [0, 1], E: [1, 0], S: [0, -1], W: [-1, 0] };
+const sea = new Sea();
+
+run({
+  intro:
+    "Sail to the lighthouse before your steps run out. Look at N, E, S or W to sail one step " +
+    "that way, and mind the islands.",
+  calibration: "Look at the yellow compass point.",
+  use: "Look at a compass point to sail that way.",
+
+  mount({ shell, session }) {
+    shell.stage.prepend(sea.node);
+    shell.stage.append(sea.boat);
+    // The sea must be still again before the next flicker.
+    shell.stage.style.setProperty("--slide", `${0.95 * session.paradigm.timing.feedback}s`);
+  },
+
+  layout(_, { shell }) {
+    const room = Math.min(shell.field.clientWidth, shell.field.clientHeight);
+    shell.stage.style.setProperty("--tile", `${Math.floor(room / 14)}px`);
+  },
+
+  render({ app, feedback, phase }, { shell }) {
+    const game = app.position && (phase === "use" || phase === "finished");
+    shell.stage.classList.toggle("playing", Boolean(game));
+    if (!game) return fill(shell.extra, null, () => []);
+    play(/** @type {Game} */ (app), feedback?.target ?? null, shell);
+  },
+
+  panel(state, page) {
+    const game = /** @type {Game} */ (state.app);
+    if (!game.outcome || !(state.pause?.kind === "game" || state.phase === "finished")) return null;
+    return { key: [game.round, state.phase], content: () => roundCard(game, state, page) };
+  },
+});
+
+/** @param {Game} game @param {string | null} heading @param {import("../shared/shell.js").Shell} shell */
+function play(game, heading, shell) {
+  const { position, obstacles, round, rounds, steps, limit } = game;
+  sea.draw(game, heading);
+  // The flicker hides the nearest islands, so the compass shows which ways are shut.
+  for (const [label, [east, north]] of Object.entries(MOVES)) {
+    const shut = obstacles.some(([x, y]) => x === position[0] + east && y === position[1] + north);
+    shell.stage.querySelector(`[data-label="${label}"]`)?.classList.toggle("shut", shut);
+  }
+  fill(shell.extra, game, () => [
+    chart(game),
+    el(
+      "div",
+      { class: "voyage" },
+      el("strong", {}, `Round ${round} of ${rounds}`),
+      el("progress", { value: limit - steps, max: limit }),
+      el("p", { class: "quiet" }, `${limit - steps} of ${limit} steps left`),
+      el("p", { class: "quiet" }, `${game.summary.won} won`, game.blocked && " · Ran aground!"),
+    ),
+  ]);
+}

@@ -1,0 +1,56 @@
+// The operator's buttons and fields.
+
+/** @import { Send, State } from "../shared/messages" */
+
+import { button, carefulButton, el, fill } from "../shared/dom.js";
+
+export class Controls {
+  #code = el("input", { type: "text", required: true, maxlength: 60, autocomplete: "off" });
+  #saved = el("select", { "aria-label": "Saved calibrations" });
+  #participant = "";
+  #resume;
+  #pause;
+  #skip;
+  #load;
+
+  /** @param {Send} send */
+  constructor(send) {
+    this.#resume = button("Start", () => send("resume"), "primary");
+    this.#pause = button("Pause", () => send("pause"));
+    this.#skip = button("Skip break", () => send("continue"));
+    this.#load = button("Load", () => send("load", { name: this.#saved.value }));
+    /** @param {Event} event */
+    const submit = (event) => {
+      event.preventDefault();
+      send("participant", { code: this.#code.value.trim() });
+    };
+    const stop = button("Stop", () => send("stop"), "stop");
+    this.node = el(
+      "fieldset",
+      { class: "controls", disabled: true },
+      el("div", {}, this.#resume, this.#pause, stop, this.#skip),
+      el("form", { submit }, el("label", {}, "Participant", this.#code), el("button", {}, "Set")),
+      el(
+        "div",
+        {},
+        this.#saved,
+        this.#load,
+        carefulButton("Recalibrate", () => send("recalibrate")),
+      ),
+    );
+  }
+
+  /** @param {State} state */
+  render({ paused, pause, phase, operator: { participant, calibrations } }) {
+    // What is being typed is left alone.
+    if (participant !== this.#participant) this.#code.value = this.#participant = participant;
+    this.#resume.disabled = !paused;
+    this.#pause.disabled = paused;
+    this.#skip.disabled = !pause && phase !== "result" && phase !== "finished";
+    this.#load.disabled = this.#saved.disabled = !calibrations.length;
+    fill(this.#saved, calibrations, () => [
+      ...calibrations.map((name) => el("option", { value: name }, name)),
+      !calibrations.length && el("option", {}, "No saved calibration"),
+    ]);
+  }
+}
