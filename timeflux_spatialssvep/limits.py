@@ -4,3 +4,5 @@ MAX_CHANNELS = 1024
 MAX_RATE = 65536
 MAX_TRIAL_SECONDS = 120
 MAX_TARGETS = 256
+# Channels times samples in one file: 16 GB as float32, or two hours of 256 channels at 2048 Hz.
+MAX_VALUES = 4_000_000_000

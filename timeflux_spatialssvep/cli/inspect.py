@@ -1,0 +1,123 @@
+"""`spatialssvep inspect`: say what a file holds."""
+
+import json
+import textwrap
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..io import CalibrationData, Recording, load_calibration, read_recording
+from ..io.calibration import is_calibration
+
+_KINDS = {"eog": "EOG", "photodiode": "Photodiode", "trigger": "Trigger", "aux": "Auxiliary"}
+_MOST_LABELS = 40
+
+
+@click.command("inspect")
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("--stream", metavar="NAME", help="The stream of EEG, if an XDF or HDF5 has several.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+def command(file: Path, stream: str | None, as_json: bool) -> None:
+    """Describe a recording or a calibration: channels, events and faults."""
+    if is_calibration(file):
+        facts = _describe_calibration(load_calibration(file))
+    else:
+        facts = _describe_recording(read_recording(file, stream))
+    click.echo(json.dumps(facts) if as_json else "\n".join(_lines(file, facts)))
+
+
+def _count(labels: Iterable[str]) -> dict[str, int]:
+    return dict(sorted(Counter(labels).items(), key=lambda item: _order(item[0])))
+
+
+def _order(label: str) -> tuple[float, str]:
+    return (float(label) if label.replace(".", "", 1).isdecimal() else float("inf"), label)
+
+
+def _describe_recording(recording: Recording) -> dict[str, Any]:
+    events = recording.markers() if recording.native else recording.events
+    return {
+        "type": "recording",
+        "rate": recording.rate,
+        "samples": len(recording.times),
+        "channels": recording.channels,
+        "eeg": recording.eeg,
+        "kinds": recording.kinds,
+        "events": _count(event.label for event in events),
+        "log": _count(event.label for event in recording.events if recording.native),
+        "calibrations": len(recording.calibrations),
+        "settings": recording.settings,
+        "warnings": recording.warnings,
+    }
+
+
+def _describe_calibration(data: CalibrationData) -> dict[str, Any]:
+    paradigm = data.paradigm and data.paradigm.model_dump(mode="json")
+    return {
+        "type": "calibration",
+        "rate": data.rate,
+        "samples": data.epochs.shape[2],
+        "epochs": len(data.epochs),
+        "channels": data.channels,
+        "eeg": data.channels,
+        "kinds": ["eeg"] * len(data.channels),
+        "events": _count(label for label, _ in set(zip(data.labels, data.trials, strict=True))),
+        "settings": data.info | {"paradigm": paradigm},
+        "warnings": [],
+    }
+
+
+def _lines(file: Path, facts: dict[str, Any]) -> list[str]:
+    rate, samples, settings = facts["rate"], facts["samples"], facts["settings"]
+    length = f"{samples / rate:.1f} s ({samples} samples at {rate:g} Hz)"
+    rows = [("File", str(file))]
+    if facts["type"] == "calibration":
+        rows.append(("Calibration", f"{facts['epochs']} epochs of {length}"))
+    else:
+        rows.append(("Recording", length))
+    if settings.get("simulated"):
+        rows.append(("Source", "simulated EEG"))
+    if settings.get("participant"):
+        rows.append(("Participant", str(settings["participant"])))
+    if settings.get("finished") is False:
+        rows.append(("State", "interrupted; load it to go on"))
+    if isinstance(paradigm := settings.get("paradigm"), dict) and "stimuli" in paradigm:
+        rows.append(("Paradigm", _paradigm(paradigm)))
+    for kind, title in ({"eeg": "EEG"} | _KINDS).items():
+        names = [n for n, k in zip(facts["channels"], facts["kinds"], strict=True) if k == kind]
+        if names:
+            rows.append((f"{title} ({len(names)})", ", ".join(names)))
+    title = "Trials" if paradigm or facts.get("log") else "Events"
+    rows.append((f"{title} ({sum(facts['events'].values())})", _tally(facts["events"])))
+    if facts.get("log"):
+        rows.append(("All events", _tally(facts["log"])))
+    if facts.get("calibrations"):
+        rows.append(("Calibrations", str(facts["calibrations"])))
+    rows += [("Warning", text) for text in facts["warnings"]]
+    return [_row(title, text) for title, text in rows]
+
+
+def _paradigm(paradigm: dict[str, Any]) -> str:
+    frequencies = ", ".join(f"{stimulus['frequency']:g}" for stimulus in paradigm["stimuli"])
+    window, band = paradigm["timing"]["window"], paradigm["filters"]["band"]
+    return (
+        f"{paradigm['name']}: {len(paradigm['targets'])} targets, flicker at {frequencies} Hz, "
+        f"window {window[0]:g} to {window[1]:g} s, band {band[0]:g} to {band[1]:g} Hz"
+    )
+
+
+def _tally(counts: dict[str, int]) -> str:
+    parts = [f"'{label}' x{count}" for label, count in counts.items()]
+    if len(parts) > _MOST_LABELS:
+        parts[_MOST_LABELS:] = [f"and {len(parts) - _MOST_LABELS} more (--json lists all)"]
+    return ", ".join(parts) or "none"
+
+
+def _row(title: str, text: str) -> str:
+    # A file's text must not steer the terminal.
+    text = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+    lines = textwrap.wrap(text, 83, break_long_words=False, break_on_hyphens=False)
+    return f"{title:<16} " + f"\n{'':17}".join(lines)

@@ -1,0 +1,79 @@
+"""Name files safely, and make them appear whole without replacing any other."""
+
+import contextlib
+import hashlib
+import itertools
+import os
+import re
+import tempfile
+import time
+import unicodedata
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+_RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
+
+
+def safe_name(text: str) -> str:
+    """Return a participant's code as the name of one folder, valid on every system.
+
+    Letters and digits of any script, `-` and `_` stay. A code with anything else gets a short
+    digest as well, so that `a/b` and `a:b` do not share a folder.
+    """
+    text = unicodedata.normalize("NFC", str(text)).strip()
+    if not text:
+        return "anonymous"
+    kept = (c if c in "-_" or unicodedata.category(c)[0] in "LMN" else "_" for c in text)
+    name = "".join(kept).lstrip("-")
+    if (
+        name == text
+        and len(name) <= 48
+        and not _RESERVED.fullmatch(unicodedata.normalize("NFKC", name))
+    ):
+        return name
+    digest = hashlib.sha256(text.encode("utf-8", "surrogatepass")).hexdigest()[:6]
+    return f"{name[:40].strip('_')}-{digest}".lstrip("-")
+
+
+def dated(folder: Path, name: str, ending: str) -> Iterator[Path]:
+    """Yield NAME-DATE-TIME, then the same with `_02`, `_03`..., which sort in that order."""
+    stem = f"{safe_name(name)}-{time.strftime('%Y%m%d-%H%M%S')}"
+    yield folder / f"{stem}{ending}"
+    for number in itertools.count(2):
+        yield folder / f"{stem}_{number:02}{ending}"
+
+
+@contextlib.contextmanager
+def scratch(folder: Path) -> Iterator[Path]:
+    """Give a hidden folder to write drafts in, on the same disk as `folder`."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".draft-", dir=folder) as name:
+        yield Path(name)
+
+
+def publish(draft: Path, candidates: Iterable[Path]) -> Path:
+    """Move a finished file to the first of `candidates` that is free."""
+    with draft.open("r+b") as file:
+        os.fsync(file.fileno())
+    for path in candidates:
+        with contextlib.suppress(FileExistsError):
+            _move(draft, path)
+            return path
+    raise FileExistsError(f"'{path}' exists, and is never replaced. Choose another name.")
+
+
+def _move(source: Path, target: Path) -> None:
+    try:
+        os.link(source, target)
+    except FileExistsError:
+        raise
+    except OSError:  # Memory sticks and some shares have no links: claim the name, then fill it.
+        target.touch(exist_ok=False)
+        try:
+            os.replace(source, target)
+        except OSError:
+            target.unlink()
+            raise
+    else:
+        with contextlib.suppress(OSError):  # The file is in place, even if a second name stays.
+            source.unlink()

@@ -1,0 +1,106 @@
+"""A recording in memory."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..events import Event
+from .calibration import CalibrationData
+
+_NO_TRIAL = re.compile(r"bad.*|edge|(edge )?boundary|new segment(/.*)?", re.IGNORECASE | re.DOTALL)
+
+
+def is_trial(label: str) -> bool:
+    """Whether a foreign event could be a trial: any but `BAD*` and boundaries."""
+    return not _NO_TRIAL.fullmatch(label)
+
+
+@dataclass(eq=False)
+class Recording:
+    """Continuous signals, and the events that go with them.
+
+    Attributes
+    ----------
+    data : ndarray, shape (channels, samples)
+        In microvolts. Trigger channels hold their codes.
+    times : ndarray, shape (samples,)
+        The time of each sample, in seconds. They jump where samples were lost.
+    rate : float
+        The nominal rate, in Hz.
+    channels : list of str
+        The channels' names.
+    kinds : list of str
+        For each channel: `eeg`, `eog`, `photodiode`, `trigger` or `aux`.
+    events : list of Event
+        All events, on the clock of `times`.
+    settings : dict
+        What this product stored: `paradigm`, `photodiode`, `simulated`, `settings`, `versions`.
+    warnings : list of str
+        What was wrong with the file, in plain words.
+    calibrations : list of CalibrationData
+        Those that the live decoder was given, in order, each with its time in `info["time"]`.
+    positions : dict
+        The place of each electrode that has one, in metres in MNE's head frame.
+    name : str
+        The file's name.
+    """
+
+    data: np.ndarray = field(repr=False)
+    times: np.ndarray = field(repr=False)
+    rate: float
+    channels: list[str]
+    kinds: list[str] = field(repr=False)
+    events: list[Event] = field(repr=False)
+    settings: dict[str, Any] = field(default_factory=dict, repr=False)
+    warnings: list[str] = field(default_factory=list)
+    calibrations: list[CalibrationData] = field(default_factory=list, repr=False)
+    positions: dict[str, Any] = field(default_factory=dict, repr=False)
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        shape = (len(self.channels), len(self.times))
+        if np.shape(self.data) != shape or len(self.kinds) != shape[0]:
+            raise ValueError(
+                f"A recording of {shape[0]} channels and {shape[1]} times needs data of that shape "
+                f"and a kind for each channel, not {np.shape(self.data)} and {len(self.kinds)}."
+            )
+
+    @property
+    def eeg(self) -> list[str]:
+        """The names of the EEG channels."""
+        return [name for name, kind in zip(self.channels, self.kinds, strict=True) if kind == "eeg"]
+
+    @property
+    def native(self) -> bool:
+        """Whether the events are those of this product's protocol."""
+        return bool(self.settings.get("paradigm")) or any(
+            event.label == "flicker_starts" and "target" in event.data for event in self.events
+        )
+
+    def markers(self) -> list[Event]:
+        """Return the labelled trials in time order. Each one's label is its class.
+
+        In a run of this product they are the flicker onsets whose target is known, because it was
+        cued or the person was simulated, less the cancelled ones. In any other file they are all
+        events but `BAD*` and boundaries.
+        """
+        events = sorted(self.events, key=lambda event: event.time)
+        if not self.native:
+            return [event for event in events if is_trial(event.label)]
+        cancelled, intents = set(), {}
+        for _, label, data in events:
+            if label == "trial_cancelled" and "trial" in data:
+                cancelled.add(str(data["trial"]))
+            elif label == "intent":
+                intents[str(data.get("trial"))] = data.get("target")
+        markers = []
+        for time, label, data in events:
+            trial = str(data.get("trial"))
+            if label == "flicker_starts" and trial not in cancelled:
+                targets = {"calibration": data.get("target"), "use": intents.get(trial)}
+                target = targets.get(str(data.get("mode", "calibration")))
+                if target is not None:
+                    markers.append(Event(time, str(target), data))
+        return markers

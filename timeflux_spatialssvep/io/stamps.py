@@ -1,0 +1,109 @@
+"""Turn the rough timestamps of a recorded stream into the times of its samples."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from ._shared import Refusal
+
+_BLOCK = 0.5  # Seconds. Most blocks of this length hold a stamp that was hardly delayed.
+_AROUND = 4  # Blocks on each side of a step that must agree on it.
+
+
+def jumps(times: np.ndarray, rate: float) -> np.ndarray:
+    """Return the index of each sample that does not follow on from the one before."""
+    return np.flatnonzero(np.abs(np.diff(times) * rate - 1) > 0.75) + 1
+
+
+def estimate_rate(stamps: np.ndarray) -> float:
+    """Return the rate of a stream that does not state one: a whole number, if it is near one."""
+    lag = max(1, min(len(stamps) // 10, 2000))
+    period = np.median(stamps[lag:] - stamps[:-lag]) / lag if len(stamps) > 1 else 0
+    if not period > 0:
+        raise Refusal("it states no rate, and its timestamps give none. Record it with its rate.")
+    rate = float(1 / period)
+    return float(round(rate)) if abs(round(rate) - rate) < 0.0015 * rate else rate
+
+
+def synchronise(stamps: np.ndarray, offsets: Sequence[tuple[float, float]]) -> np.ndarray:
+    """Move stamps from the sender's clock to the recorder's, by the offsets measured between them.
+
+    The offsets get a robust line, and a new one each time that the sender's clock was reset.
+    """
+    table = np.array(offsets, dtype=float).reshape(-1, 2)
+    table = table[np.isfinite(table).all(axis=1)]
+    if not len(table) or not len(stamps):
+        return stamps
+    runs = np.split(table, np.flatnonzero(np.abs(np.diff(table[:, 1])) > 1) + 1)
+    runs = [run for run in runs if len(run) > 1] or runs  # A lone one is a bad measurement.
+    starts = np.flatnonzero(np.abs(np.diff(stamps)) > 1) + 1 if len(runs) > 1 else []
+    parts, current = np.split(stamps.copy(), starts), 0
+    for part in parts:
+        away = [max(run[0, 0] - part[0], part[0] - run[-1, 0], 10) for run in runs[current:]]
+        current += int(np.argmin(away))
+        when, offset = runs[current].T
+        half = len(when) // 2
+        spans = when[-half:] - when[:half] if half > 1 else np.zeros(1)
+        drift = np.median((offset[-half:] - offset[:half]) / spans) if spans.all() else 0
+        part += np.median(offset - drift * (when - when[0])) + drift * (part - when[0])
+    return np.concatenate(parts)
+
+
+def smooth(stamps: np.ndarray, rate: float) -> np.ndarray:
+    """Fit a straight line to each stretch of stamps between losses and steps of the clock.
+
+    One line across a lost chunk would misplace every sample near it by milliseconds. A loss is
+    told from a delay by lasting: after a delay the stamps catch up, and after a loss they do not.
+    """
+    if not len(jumps(stamps, rate)) and _roughness(stamps) < 2e-6:
+        return stamps
+    times = np.empty(len(stamps))
+    for start, stop in itertools.pairwise([0, *_breaks(stamps, rate), len(stamps)]):
+        part = stamps[start:stop] - stamps[start]
+        index = np.arange(len(part)) - (len(part) - 1) / 2
+        period = index @ part / (index @ index) if len(part) > 10 * rate else 1 / rate
+        times[start:stop] = stamps[start] + part.mean() + index * period
+    return times
+
+
+def _roughness(stamps: np.ndarray) -> float:
+    return float(np.abs(np.diff(stamps, 2)).max(initial=0))
+
+
+def _breaks(stamps: np.ndarray, rate: float) -> list[int]:
+    size = max(2, round(_BLOCK * rate))
+    count = len(stamps) // size
+    if count < 3:
+        return []
+    delay = stamps - stamps[0] - np.arange(len(stamps)) / rate
+    blocks = delay[: count * size].reshape(count, size)  # A view, so it follows `delay`.
+    for lag in (1, max(1, min(count // 8, 16))):  # Take out the drift of a rate that is off.
+        floor = blocks.min(axis=1)
+        delay -= np.median(floor[lag:] - floor[:-lag]) / (lag * size) * np.arange(len(delay))
+    floor = blocks.min(axis=1)
+    least = max(0.75 / rate, 9 * float(np.median(np.abs(np.diff(floor)))), 0.001)
+    padded = np.pad(floor, _AROUND, mode="edge")
+    lows = np.lib.stride_tricks.sliding_window_view(padded, _AROUND).min(axis=1)
+    # Close the floor's upward spikes, which are delays. What remains are the lasting levels.
+    level = np.lib.stride_tricks.sliding_window_view(lows, _AROUND).max(axis=1)[1 : count + 1]
+    found = set()
+    for block in np.flatnonzero(np.abs(np.diff(level)) > least):
+        start = block * size
+        near = delay[start : start + 2 * size]
+        low = np.flatnonzero(near < (level[block] + level[block + 1]) / 2)
+        if level[block + 1] < level[block]:
+            found.add(start + (low[0] if len(low) else size))
+        else:
+            # The loss is at the first leap after the last stamp that was still early.
+            last = low[-1] if len(low) else 0
+            leaps = np.diff(near[last:]) > (level[block + 1] - level[block]) / 2
+            found.add(start + last + 1 + (np.argmax(leaps) if leaps.any() else 0))
+    # A pause of a second is a break wherever it is, even too near another to have a level.
+    for index in np.flatnonzero(np.abs(np.diff(delay)) > 1) + 1:
+        if (
+            abs(delay[index : index + 20 * size].min() - delay[max(0, index - size) : index].min())
+            > 0.5
+        ):
+            found.add(index)
+    return sorted(int(index) for index in found if 0 < index < len(stamps))

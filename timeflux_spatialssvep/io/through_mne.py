@@ -1,0 +1,173 @@
+"""Read the formats that MNE knows."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from ..channels import kind, positions
+from ..events import Event
+from . import headers
+from ._shared import SIGNATURE, Refusal, caught, check_size, own_description
+from .recording import Recording
+
+_KINDS = {"eeg": "eeg", "eog": "eog", "stim": "trigger"}
+_CUT = "The file is cut off. What it holds was read."
+
+
+def read_with_mne(path: Path, ending: str) -> Recording:
+    """Read a file whose format is given by `ending`."""
+    with tempfile.TemporaryDirectory() as spare, caught() as raised:
+        source, notes = headers.prepare(path, ending, Path(spare))
+        raw = _open(source, ending)
+        check_size(len(raw.ch_names), raw.info["sfreq"], raw.n_times)
+        recording = _convert(raw)
+        cut = len(recording.times) < raw.n_times
+        if ending == ".bdf":
+            _restore_biosemi(source, recording)
+    signs = ("does not match the file size", "outside data range", "Invalid tag")
+    if not notes and (cut or any(sign in str(w.message) for w in raised for sign in signs)):
+        notes = [_CUT]
+    recording.warnings += notes
+    return recording
+
+
+def _open(path: Path, ending: str) -> Any:
+    if ending == ".fif":
+        own = own_description(mne.io.read_info(path, verbose="error")["description"])
+        if own and own[SIGNATURE] == "calibration":
+            raise Refusal("it is a calibration, not a recording. Choose the run's .xdf file.")
+        try:
+            return mne.io.read_raw_fif(path, on_split_missing="raise", verbose="error")
+        except ValueError as error:
+            if "No raw data" in str(error):
+                raise Refusal("it holds no continuous EEG. Choose a raw file.") from None
+            raise
+    if ending in (".edf", ".bdf"):
+        reader = mne.io.read_raw_edf if ending == ".edf" else mne.io.read_raw_bdf
+        try:
+            return reader(path, verbose="warning")
+        except Exception as error:
+            if "invalid byte" not in str(error):
+                raise
+            return reader(path, encoding="latin1", verbose="warning")
+    readers = {
+        ".gdf": mne.io.read_raw_gdf,
+        ".vhdr": mne.io.read_raw_brainvision,
+        ".set": mne.io.read_raw_eeglab,
+        ".cnt": mne.io.read_raw_cnt,
+    }
+    return readers[ending](path, verbose="warning")
+
+
+def _convert(raw: Any) -> Recording:
+    rate, names = float(raw.info["sfreq"]), list(raw.ch_names)
+    types = raw.get_channel_types()
+    kinds: list[str] = [
+        kind(name) if kind(name) != "eeg" else _KINDS.get(declared, "aux")
+        for name, declared in zip(names, types, strict=True)
+    ]
+    volts = [declared in ("eeg", "eog", "ecg", "emg") for declared in types]
+    data = _load(raw, np.where(volts, 1e6, 1))
+    spans = zip(
+        raw.annotations.onset, raw.annotations.duration, raw.annotations.description, strict=True
+    )
+    events = [
+        Event(float(onset - raw.first_time), str(label), {"duration": float(span)} if span else {})
+        for onset, span, label in spans
+    ]
+    recording = Recording(data, np.arange(data.shape[1]) / rate, rate, names, kinds, events)
+    if own := own_description(raw.info["description"]):
+        _restore_own(own, raw.first_time, recording)
+    recording.positions = _positions(raw, recording)
+    if raw.info["bads"]:
+        recording.warnings.append(
+            f"The file marks these channels as bad: {', '.join(raw.info['bads'])}."
+        )
+    return recording
+
+
+def _load(raw: Any, scales: np.ndarray) -> np.ndarray:
+    """Load a block at a time, up to the first sample that the file lacks."""
+    data = np.empty((len(scales), raw.n_times), np.float32)
+    done, step = 0, max(1, 4_000_000 // len(scales))
+    while done < raw.n_times and step:
+        stop = min(done + step, raw.n_times)
+        try:
+            data[:, done:stop] = (
+                raw.get_data(start=done, stop=stop, verbose="error") * scales[:, None]
+            )
+            done = stop
+        except (ValueError, RuntimeError, AssertionError, IndexError):
+            step = (stop - done) // 2
+            if not step and not done:
+                raise
+    return data[:, :done]
+
+
+def _restore_own(own: dict[str, Any], cropped: float, recording: Recording) -> None:
+    """Take back what `write_fif` put in the description. The file may have been edited in MNE."""
+    start, first, last = own["start"], cropped, cropped + len(recording.times) / recording.rate
+    recording.times += start + cropped
+    recording.settings = own["settings"]
+    for index, name in enumerate(recording.channels):
+        if name in own["channels"]:
+            recording.channels[index], recording.kinds[index] = own["channels"][name]
+    annotations = [event._replace(time=event.time + start + cropped) for event in recording.events]
+    recording.events = [Event(start + time, label, data) for time, label, data in own["events"]]
+    if recording.native:
+        trimmed = {e.time for e in recording.markers() if not first <= e.time - start <= last}
+        recording.events = [event for event in recording.events if event.time not in trimmed]
+        recording.events += [
+            event for event in annotations if event.label.upper().startswith("BAD")
+        ]
+    elif [e.label for e in annotations] != [
+        e.label for e in sorted(recording.events, key=lambda e: e.time)
+    ]:
+        recording.events = annotations
+
+
+def _positions(raw: Any, recording: Recording) -> dict[str, Any]:
+    """Prefer the file's own places, if they lie on something the size of a head."""
+    found = {
+        name: channel["loc"][:3].copy()
+        for name, kind_, channel in zip(
+            recording.channels, recording.kinds, raw.info["chs"], strict=True
+        )
+        if kind_ == "eeg" and np.isfinite(channel["loc"][:3]).all() and channel["loc"][:3].any()
+    }
+    standard = positions(recording.eeg)
+    if len(found) < max(1, len(standard)):
+        return standard
+    radius = np.median(np.linalg.norm(list(found.values()), axis=1))
+    scale = 1 if 0.05 < radius < 0.2 else 0.095 / radius
+    return {name: place * scale for name, place in found.items()}
+
+
+def _restore_biosemi(path: Path, recording: Recording) -> None:
+    """Put back the status flags that MNE drops, and tell the external electrodes from the cap."""
+    if "Status" not in recording.channels:
+        return
+    words = headers.read_status(path)
+    if words is not None and len(words) >= len(recording.times):
+        recording.data[recording.channels.index("Status")] = words[: len(recording.times)]
+    # The eight sockets after the cap's are external ones, whatever a lab has named them.
+    names, kinds = recording.channels, recording.kinds
+    for cap in (16, 32, 64, 128, 160, 256):
+        bank = names[cap : cap + 8]
+        if (
+            len(bank) < 8
+            or "Status" in bank
+            or set(kinds[:cap]) != {"eeg"}
+            or "eeg" in kinds[cap + 8 :]
+        ):
+            continue
+        stock = any(name == f"EXG{number}" for number, name in enumerate(bank, 1))
+        scalp = set(positions(bank)) - {"M1", "M2", "A1", "A2"}
+        if stock or (not scalp and positions(names[:cap]) and set(kinds[cap : cap + 8]) != {"eeg"}):
+            kinds[cap : cap + 8] = [
+                "aux" if each == "eeg" else each for each in kinds[cap : cap + 8]
+            ]
+    recording.positions = positions(recording.eeg)

@@ -1,0 +1,117 @@
+"""Record a run."""
+
+import dataclasses
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from timeflux.core.node import Node
+
+from .. import clock
+from ..events import Event
+from ..io import CalibrationData
+from ..io.journal import Journal
+from ._ports import checked, problem, read_events, to_seconds, write_events
+
+_DISPLAY_ONLY = ("traces", "evidence")
+
+
+class Recorder(Node):
+    """Record the raw signal, all events, the settings and the versions in one XDF file.
+
+    The file is `FOLDER/PARTICIPANT/NAME-DATE-TIME.xdf`, and never replaces another. A thread
+    writes it five times a second, so a slow disk does not stall the graph and a crash loses only
+    the last moment. While the disk is full, the recording waits in memory.
+
+    Parameters
+    ----------
+    folder : str
+        Where the participants' folders are. It is made if it is missing.
+    participant : str
+        The participant's code. A `participant` event changes it: before the first trial the file
+        moves to that person's folder, and after it a new file is begun there.
+    name : str
+        The start of the file's name.
+    settings : dict
+        Anything to store in the file's header. The versions are added.
+
+    Attributes
+    ----------
+    i : Port
+        The signal, with `meta["rate"]`. If its rate or channels change, a new stream begins.
+    i_events* : Port
+        Events. All are recorded but `traces` and `evidence`, which are only for display.
+    i_calibration : Port
+        A `CalibrationData` in `meta["calibration"]`, which is stored so that the live decisions
+        can be made again.
+    o_events : Port
+        `recording` with the file's `path`, and `problem` while something cannot be written.
+    """
+
+    @checked
+    def __init__(
+        self,
+        folder: Path,
+        participant: str = "anonymous",
+        name: str = "run",
+        settings: dict[str, Any] | None = None,
+    ) -> None:
+        folder = folder.expanduser().absolute()
+        if folder.is_file():
+            raise ValueError(f"folder '{folder}' is a file. Name a folder.")
+        self._journal = Journal(folder, participant, name, settings or {})
+        self._path: Path | None = None
+        self._trouble: str | None = None
+        self._refused: str | None = None
+        self._columns: pd.Index | None = None
+        self._channels: tuple[str, ...] = ()
+        self._rate = 0.0
+
+    def update(self) -> None:
+        if self.i.ready():
+            self._take_signal(self.i.data, self.i.meta or {})
+        for event in read_events(self):
+            if event.label not in _DISPLAY_ONLY:
+                self._journal.add_event(event)
+        data = (self.i_calibration.meta or {}).get("calibration")
+        if isinstance(data, CalibrationData):
+            lists: dict[str, Any] = {"labels": list(data.labels), "trials": list(data.trials)}
+            data = dataclasses.replace(data, info=dict(data.info), **lists)
+            self._journal.add_calibration(clock.now(), data)
+        self._report()
+
+    def terminate(self) -> None:
+        self._journal.close()
+
+    def _take_signal(self, frame: pd.DataFrame, meta: dict[str, Any]) -> None:
+        try:
+            if not isinstance(frame.index, pd.DatetimeIndex):
+                raise TypeError
+            # A copy, since a later node may change the frame before it is written.
+            times, values = to_seconds(frame.index), frame.to_numpy(dtype=float, copy=True)
+            self._rate = float(meta.get("rate") or self._rate)
+        except (AttributeError, TypeError, ValueError):
+            self._refused = (
+                "The recorder was given a signal that is not numbers with timestamps, and skips "
+                "it. Connect EEG to its port i, and events to i_events."
+            )
+            return
+        self._refused = None
+        if frame.columns is not self._columns:
+            self._columns, self._channels = frame.columns, tuple(map(str, frame.columns.tolist()))
+        if values.size:
+            self._journal.add_samples(times, values, self._rate, self._channels)
+
+    def _report(self) -> None:
+        path, trouble = self._journal.path, self._journal.trouble or self._refused
+        if path is not self._path and path:
+            self._path = path
+            self.logger.info("Recording to %s", path)
+            write_events(self.o_events, [Event(clock.now(), "recording", {"path": str(path)})])
+        if trouble != self._trouble:
+            self._trouble = trouble
+            event = problem("recording", trouble)
+            if trouble:
+                self.logger.warning(trouble)
+            self._journal.add_event(event)
+            write_events(self.o_events, [event])
