@@ -44,24 +44,24 @@ class Background:
         self._size, self._made, count = round(_BLOCK * rate), 0, len(sensors)
         # Neighbouring patches are partly in step, which favours the broad patterns.
         values, vectors = np.linalg.eigh(field @ field.T)
-        mixing = vectors * np.maximum(values, 0) ** 0.55 @ vectors.T
+        mixing = vectors * np.maximum(values, 0) ** 0.57 @ vectors.T
         self._mixing = traits.background * mixing / np.sqrt((mixing**2).sum(axis=1).mean())
         self._mixing[-len(EOG) :] *= 0.3
         rim = np.clip(1 - sensors[:, 2:] / RADIUS, 0, 1) ** 2  # muscle lies under the cap's rim
         self._muscle = 0.15 * rim * rng.lognormal(0, 0.3, (count, 1))
         self._muscle[-len(EOG) :] *= 0.5
-        self._sensor = 0.12 * rng.lognormal(0, 0.2, (count, 1))
+        self._sensor = 0.1 * rng.lognormal(0, 0.2, (count, 1))
         self._hum = rng.lognormal(0.3, 0.5, count) * np.exp(1j * rng.normal(0, 0.4, count))
-        self._hum *= mains < rate / 2
+        self._hum *= float(mains < rate / 2)
 
-        self._pink = _shape([0.3, 2.5, 18], [1.1, 7], rate, at=10, density=0.75)
+        self._pink = _shape([0.3, 3, 20], [1, 12], rate, at=10, density=1.15)
         frequency = traits.alpha_frequency
         poles = [0.9 + 1j * frequency, 0.9 - 1j * frequency, 25]
-        self._rhythm = _shape(poles, [0], rate, at=frequency, density=0.6 * traits.alpha)
+        self._rhythm = _shape(poles, [0], rate, at=frequency, density=0.8 * traits.alpha)
         self._pink_state = np.zeros((len(self._pink), count, 2))
         self._rhythm_state = np.zeros((len(self._rhythm), len(RHYTHM_SIDES), 2))
         # Every source waxes and wanes over seconds. So does the response, in the last row.
-        self._spread = np.repeat([0.2, 0.4, 0.3, 0.15], [count, count, len(RHYTHM_SIDES), 1])
+        self._spread = np.repeat([0.3, 0.4, 0.3, 0.15], [count, count, len(RHYTHM_SIDES), 1])
         self._level = rng.standard_normal(len(self._spread))
         self._ready = np.empty((count + len(RHYTHM_SIDES) + 1, 0))
         self.read(4 * self._size)  # lets the filters settle

@@ -17,8 +17,8 @@ HARMONICS = np.arange(1, 5)
 
 _RINGS, _WEDGES, _FINE = 14, 24, 4
 _FOVEA, _EDGE = 0.75, 60.0  # degrees: magnification is 1 / (eccentricity + _FOVEA), out to _EDGE
-_FALLOFF = 12.0  # degrees of eccentricity at which a patch of cortex responds half as much
-_SUPPRESSION = 0.1  # share of the cortex whose activity halves the response of each patch
+_BAND = (2.0, 30.0)  # degrees of eccentricity between which the cortex follows flicker best
+_SUPPRESSION = 0.5  # share of the cortex whose activity halves the response of each patch
 _LUMINANCE = {"white": 1.0, "green": 0.7, "red": 0.3, "blue": 0.3}
 
 
@@ -61,22 +61,24 @@ def grow_cortex(rng: np.random.Generator) -> Cortex:
     normal = 1j * np.interp(across, steps, heading)
 
     pole = np.exp(-((_ALONG / 0.35) ** 2))  # the fovea wraps onto the outer surface
-    ahead = np.broadcast_to(-0.076 + 0.045 * _ALONG, across.shape)
+    ahead = np.broadcast_to(-0.076 + 0.042 * _ALONG**1.5, across.shape)
     height = bank * section.imag - 0.004 + 0.015 * _ALONG
     places = np.stack([side * (section.real + 0.008 * pole), ahead, height], axis=-1)
     normals = np.stack([side * normal.real, 0 * ahead, bank * normal.imag], axis=-1)
     normals += pole[:, None] * (1.5 * unit(places) - 0.7 * normals)
 
+    # Later areas lag V1, and the fovea lags the periphery.
+    delays = rng.normal([[0.0], [0.009], [0.016]], 0.003) + rng.normal(0.01, 0.002) * (1 - _ALONG)
     sheet = np.stack([np.broadcast_to(5 * _ALONG, across.shape), bank * across], axis=-1)
     for half in (side < 0, side > 0):
         places[:, half] += rng.normal(0, [0.002, 0.002, 0.005])
         waves = np.cos(sheet[:, half] @ rng.normal(0, 1.5, (2, 12)) + rng.uniform(0, 7, 12))
-        normals[:, half] += waves @ rng.normal(0, 0.16, (12, 3))
+        normals[:, half] += waves @ rng.normal(0, 0.2, (12, 3))
+        delays[:, half] += waves @ rng.normal(0, 0.002, 12)
 
     strength = np.array([[1], [0.7], [0.6]]) * rng.lognormal(0, 0.2, (3, 1))
-    strength = strength * _SIZES / (1 + np.abs(_PATCHES) / _FALLOFF)
-    # Later areas lag V1, and the fovea lags the periphery.
-    delays = rng.normal([[0], [0.009], [0.016]], 0.003) + rng.normal(0.01, 0.002) * (1 - _ALONG)
+    eccentricity = np.abs(_PATCHES)
+    strength = strength * _SIZES / (1 + _BAND[0] / eccentricity + (eccentricity / _BAND[1]) ** 3)
     tuning = rng.lognormal(0, 0.2, (3, len(HARMONICS)))
     return Cortex(places, unit(normals) * strength[..., None], delays, tuning)
 
@@ -119,8 +121,8 @@ def spectrum(stimulus: Stimulus, contrast: float) -> np.ndarray:
         area = max(stimulus.size**2 - stimulus.inner**2, stimulus.dot_size**2)
         light *= min(1, stimulus.dots * stimulus.dot_size**2 / area) ** 0.25
     duty = 0.5 if stimulus.waveform == "sine" else stimulus.duty
-    edges = 1 - 0.3 * np.exp(-2j * np.pi * HARMONICS * duty)
+    edges = 1 - 0.15 * np.exp(-2j * np.pi * HARMONICS * duty)
     if stimulus.waveform == "sine":
         edges *= np.pi / 4 / np.sqrt(HARMONICS)
     relative = HARMONICS * stimulus.frequency / 13
-    return 1.3 * light / (light + 0.3) * edges * 2 * relative / (1 + relative**2.8)
+    return 1.3 * light / (light + 0.3) * edges * 2 * relative / (1 + relative**2.3)
