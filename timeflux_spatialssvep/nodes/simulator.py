@@ -12,7 +12,8 @@ from .. import clock
 from ..events import Event
 from ..simulation import Participant, simulate_calibration
 from ..simulation.behaviour import Behaviour
-from ._ports import checked, problem, read_events, to_index, write_events
+from ._ports import checked, read_events, to_index, write_events
+from ._signals import Problems
 
 _CHUNK = 0.015  # s: about what an amplifier sends at once
 _LONGEST_STALL = 60.0  # s: after the machine has slept, the stream has a gap as a real one would
@@ -73,12 +74,17 @@ class Simulator(Node):
         session: Annotated[int, Field(ge=0)] = 0,
         lapses: bool = False,
     ) -> None:
-        options = {"rate": rate, "gain": gain, "photodiode": photodiode, "session": session}
+        options: dict[str, Any] = {
+            "rate": rate,
+            "gain": gain,
+            "photodiode": photodiode,
+            "session": session,
+        }
         self._person = person = Participant(paradigm, seed, lapses=lapses, **options)
         self._behaviour = Behaviour(person, intents)
         self._columns = pd.Index(person.channels)
         self._origin: float | None = None
-        self._fault: str | None = None
+        self._problems = Problems(self)
         self._calibration: Future[Any] | None = None
         if calibrated:
             described = person.paradigm
@@ -98,7 +104,7 @@ class Simulator(Node):
         if self._origin is None or now - self._origin - made > _LONGEST_STALL:
             self._origin = now - made
         for event in read_events(self):
-            write_events(self.o_events, self._follow(event, self._origin))
+            self._follow(event, self._origin)
         if self._calibration and self._calibration.done():
             self._hand_over(self._calibration)
         due = int(self._behaviour.horizon(now - self._origin) * person.rate) - person.samples
@@ -107,24 +113,24 @@ class Simulator(Node):
             self.o.data = pd.DataFrame(person.read(due).T, index, self._columns)
             self.o.meta = {"rate": person.rate}
 
-    def _follow(self, event: Event, origin: float) -> list[Event]:
-        fault = None if event.label == "flicker_starts" else self._fault
+    def _follow(self, event: Event, origin: float) -> None:
         try:
             told = self._behaviour.handle(event._replace(time=event.time - origin))
         except (ValueError, TypeError, KeyError) as error:
-            told = []
-            fault = (
+            self._problems.set(
+                "simulator",
                 f"The simulator cannot follow the event '{event.label}': {str(error).rstrip('.')}. "
-                "Give it the same paradigm as the protocol."
+                "Give it the same paradigm as the protocol.",
             )
-        changed, self._fault = fault != self._fault, fault
-        told = [each._replace(time=each.time + origin) for each in told]
-        return told + [problem("simulator", fault)] * changed
+            return
+        write_events(self.o_events, [each._replace(time=each.time + origin) for each in told])
+        if event.label == "flicker_starts":
+            self._problems.set("simulator", None)
 
     def _hand_over(self, calibration: Future[Any]) -> None:
         self._calibration = None
         if error := calibration.exception():
             text = f"The simulated calibration failed: {error} Calibrate on the page instead."
-            write_events(self.o_events, [problem("simulated-calibration", text)])
+            self._problems.set("simulated-calibration", text)
         else:
             self.o_calibration.meta = {"calibration": calibration.result()}

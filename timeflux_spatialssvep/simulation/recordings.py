@@ -1,11 +1,14 @@
 """Whole simulated recordings and calibrations."""
 
+import random
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .. import __version__
+from ..paradigms import Paradigm
+from ..paradigms.counting import letters
 from .participant import IDLE_STATES, ParadigmLike, Participant
 from .sitting import REFRESH, Sitting
 
@@ -13,8 +16,9 @@ if TYPE_CHECKING:
     from ..io import CalibrationData, Recording
 
 IDLE = "idle"
+FEWEST_FOR_GAMES = 3
 _EOG_ANGLES = (0.5, 2.9, 5.0, 7.1)  # degrees, as in Kelly et al. (2005)
-_MOST_BYTES = 2e9
+_MOST_BYTES, _MOST_GAMES = 2e9, 100
 
 
 def simulate(
@@ -23,6 +27,7 @@ def simulate(
     seed: int = 0,
     *,
     idle: int = 0,
+    games: int = 0,
     onset_error: Callable[[int], float] | None = None,
     **options: Any,
 ) -> "Recording":
@@ -42,6 +47,8 @@ def simulate(
     idle : int
         Further trials, labelled `idle`, spread among the others. In turn the person looks away,
         rests and closes their eyes; the marker's `state` says which.
+    games : int
+        Rounds of the navigation game to play afterwards, with the paradigm's decoder.
     onset_error : callable, optional
         Given a trial's number, from 1, the seconds by which the flicker begins after its marker.
         The EEG is the same whatever it returns.
@@ -50,18 +57,31 @@ def simulate(
         for `Participant`.
     """
     sitting = Sitting(Participant(paradigm, seed, **options), onset_error)
-    calibrate(sitting, trials, idle)
-    return finish(sitting)
+    _check_games(sitting.person.paradigm, trials, idle, games)
+    _calibrate(sitting, trials, idle)
+    if games:
+        from .games import play
+
+        play(sitting, _calibration(sitting), games)
+    return _recording(sitting)
 
 
 def simulate_calibration(
-    paradigm: ParadigmLike, trials: int = 10, seed: int = 0, **options: Any
+    paradigm: ParadigmLike,
+    trials: int = 10,
+    seed: int = 0,
+    *,
+    idle: int = 0,
+    onset_error: Callable[[int], float] | None = None,
+    **options: Any,
 ) -> "CalibrationData":
-    """Return the filtered, labelled EEG epochs of `simulate`, which has the same parameters."""
-    return to_calibration(simulate(paradigm, trials, seed, **options))
+    """Return the filtered, labelled EEG epochs of what `simulate` gives for these parameters."""
+    sitting = Sitting(Participant(paradigm, seed, **options), onset_error)
+    _calibrate(sitting, trials, idle)
+    return _calibration(sitting)
 
 
-def calibrate(sitting: Sitting, trials: int, idle: int = 0) -> None:
+def _calibrate(sitting: Sitting, trials: int, idle: int = 0) -> None:
     """Run the cued rounds."""
     person, rng = sitting.person, sitting.rng
     paradigm, timing = person.paradigm, person.paradigm.timing
@@ -77,12 +97,12 @@ def calibrate(sitting: Sitting, trials: int, idle: int = 0) -> None:
         for index in rng.permutation(len(cues)):
             sitting.cued(*cues[index])
             sitting.pause(timing.rest + timing.jitter * rng.random())
-            if paradigm.rules == "counting":
-                _count(sitting)
+            if paradigm.rules == "counting" and cues[index][1] is None:
+                _count(sitting, cues[index][0])
         sitting.pause(timing.round_pause if number % timing.block_rounds else timing.block_pause)
 
 
-def finish(sitting: Sitting) -> "Recording":
+def _recording(sitting: Sitting) -> "Recording":
     """Return all that has happened, as a recording."""
     from ..channels import kind
     from ..io import Recording
@@ -92,7 +112,7 @@ def finish(sitting: Sitting) -> "Recording":
     data, times = sitting.samples()
     settings = {
         "paradigm": person.paradigm.model_dump(mode="json"),
-        "photodiode": "photodiode" if person.options.photodiode else None,
+        "photodiode": sitting.photodiode,
         "simulated": True,
         "settings": person.options.model_dump(),
         "versions": {"timeflux-spatialssvep": __version__},
@@ -109,41 +129,37 @@ def finish(sitting: Sitting) -> "Recording":
     )
 
 
-def to_calibration(recording: "Recording") -> "CalibrationData":
-    """Cut a simulated recording as the graph would."""
+def _calibration(sitting: Sitting) -> "CalibrationData":
+    """Return the cued trials so far, cut as the graph would."""
     from ..io import CalibrationData
-    from ..paradigms import load_paradigm
-    from ..streaming import cut_epochs
 
-    paradigm = load_paradigm(recording.settings["paradigm"])
-    markers, photodiode = recording.markers(), recording.settings["photodiode"]
-    cut = cut_epochs(
-        recording.data,
-        recording.times,
-        recording.rate,
-        recording.channels,
-        markers,
-        window=paradigm.timing.window,
-        filters=paradigm.filters,
-        frequencies=paradigm.frequencies,
-        photodiode=photodiode,
-    )
-    eeg = [index for index, name in enumerate(cut.channels) if name in recording.eeg]
+    sitting.pause(1)
+    markers = [event for event in sitting.events if event.label == "flicker_starts"]
+    markers = [marker for marker in markers if marker.data["mode"] == "calibration"]
+    cut = sitting.cut(markers)
     return CalibrationData(
-        epochs=np.asarray(cut.epochs[:, eeg], np.float32),
-        labels=[markers[index].label for index in cut.kept],
+        epochs=cut.epochs,
+        labels=[markers[index].data["target"] for index in cut.kept],
         trials=[markers[index].data["trial"] for index in cut.kept],
-        channels=[cut.channels[index] for index in eeg],
+        channels=cut.channels,
         rate=cut.rate,
-        paradigm=paradigm,
-        info={"simulated": True, "finished": True, "refresh": REFRESH, "photodiode": photodiode},
+        paradigm=sitting.person.paradigm,
+        info={
+            "simulated": True,
+            "finished": True,
+            "refresh": REFRESH,
+            "photodiode": sitting.photodiode,
+        },
     )
 
 
-def _count(sitting: Sitting) -> None:
+def _count(sitting: Sitting, target: str) -> None:
     """Answer how many X's there were. Whoever attends less well misses more."""
-    truth = int(sitting.rng.binomial(40, 0.11))
-    missed = int(sitting.rng.binomial(truth, 0.3 * np.exp(-4 * sitting.person.traits.spatial_gain)))
+    rng, paradigm = sitting.rng, sitting.person.paradigm
+    seconds = max(paradigm.timing.segments) + paradigm.timing.window[1]
+    stimulus = next((s for s in paradigm.stimuli if s.target == target), paradigm.stimuli[0])
+    truth = letters(stimulus.frequency, seconds, random.Random(rng.random())).count("X")
+    missed = int(rng.binomial(truth, 0.3 * np.exp(-4 * sitting.person.traits.spatial_gain)))
     sitting.emit("count", trial=sitting.trial, answer=truth - missed, truth=truth)
 
 
@@ -161,3 +177,12 @@ def _check(person: Participant, trials: int, idle: int) -> None:
             f"{trials} trials a target would take about {size / 1e9:.1f} GB, and the limit is "
             f"{_MOST_BYTES / 1e9:g}. Ask for fewer trials."
         )
+
+
+def _check_games(paradigm: Paradigm, trials: int, idle: int, games: int) -> None:
+    if not isinstance(games, int | np.integer) or not 0 <= games <= _MOST_GAMES:
+        raise ValueError(f"games must be a whole number from 0 to {_MOST_GAMES}, not {games!r}.")
+    if games and paradigm.rules != "navigation":
+        raise ValueError(f"games: '{paradigm.name}' has no game. Only navigation has.")
+    if games and (idle or trials < FEWEST_FOR_GAMES):
+        raise ValueError(f"games need {FEWEST_FOR_GAMES} or more trials a target, and none idle.")

@@ -1,12 +1,16 @@
 """Run trials on a simulated person with no clock, and keep the EEG and the events."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..events import Event
+from .head import EOG
 from .participant import IdleState, Participant
+
+if TYPE_CHECKING:
+    from ..streaming import Cut
 
 REFRESH = 60.0
 _LONGEST_PAUSE = 3.0  # s: a longer break adds only bytes
@@ -21,6 +25,7 @@ class Sitting:
     ) -> None:
         self.person, self.rng, self._onset_error = person, person.rng, onset_error
         self.time, self.trial = _LONGEST_PAUSE, 0
+        self.photodiode = "photodiode" if person.options.photodiode else None
         self.events: list[Event] = []
         self._chunks: list[np.ndarray] = []
 
@@ -68,6 +73,25 @@ class Sitting:
             first -= chunk.shape[1]
         times = np.arange(first, self.person.samples) / self.person.rate
         return np.concatenate(chunks[::-1], axis=1), times
+
+    def cut(self, markers: Sequence[Event], since: float = 0) -> "Cut":
+        """Return the EEG epochs of these markers, filtered from `since` on."""
+        from ..streaming import cut_epochs
+
+        person, paradigm = self.person, self.person.paradigm
+        cut = cut_epochs(
+            *self.samples(since),
+            person.rate,
+            person.channels,
+            markers,
+            window=paradigm.timing.window,
+            filters=paradigm.filters,
+            frequencies=paradigm.frequencies,
+            photodiode=self.photodiode,
+        )
+        eeg = [index for index, name in enumerate(cut.channels) if name not in EOG]
+        epochs = cut.epochs.astype(np.float32)[:, eeg]
+        return cut._replace(epochs=epochs, channels=[cut.channels[index] for index in eeg])
 
     def _cue(self, mode: str, target: str | None, gaze: list[float] | None = None) -> float:
         """Show a cue until a frame begins, and return when the person reacts to it."""
