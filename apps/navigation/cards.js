@@ -29,7 +29,7 @@ function outcome(game) {
 }
 
 /** @param {Game} game @param {State} state @param {Page} page */
-export function roundCard(game, { phase, pause }, { send, session }) {
+export function roundCard(game, { phase }, { send, session }) {
   const { summary } = game;
   const over = phase === "finished";
   return [
@@ -49,7 +49,7 @@ export function roundCard(game, { phase, pause }, { send, session }) {
       "A step counts as right if it nears the lighthouse. The ITR counts only the " +
         `${amount(summary.itr_seconds, " s", 1)} of EEG behind a step.`,
     ),
-    countdown(pause),
+    countdown(session),
     actions(button(over ? "Play again" : "Next round", () => send("continue"), "primary")),
   ];
 }

@@ -37,6 +37,14 @@ run({
   panel(state, page) {
     const game = /** @type {Game} */ (state.app);
     if (!game.outcome || !(state.pause?.kind === "game" || state.phase === "finished")) return null;
+    // The boat arrives first.
+    const { pauseEnds, paradigm } = page.session;
+    const rest = (state.pause?.seconds ?? 0) - paradigm.timing.feedback;
+    const wait = state.pause ? pauseEnds - 1000 * rest - performance.now() : 0;
+    if (wait > 0) {
+      setTimeout(() => page.render(), wait + 1);
+      return null;
+    }
     return { key: [game.round, state.phase], content: () => roundCard(game, state, page) };
   },
 });

@@ -90,7 +90,7 @@ function obstacles({ operator, armed, waiting, notice, problems }) {
   let hold = waiting;
   if (!operator.display) hold = `No display is connected. Open /${host?.paradigm.name}/ on it.`;
   else if (!armed) hold = "The display shows the warning. The participant must press Start there.";
-  return [refused, hold, notice && `Repeating a trial: ${notice}`, ...problems.map((p) => p.text)];
+  return [refused, hold, notice, ...problems.map((p) => p.text)];
 }
 
 /** @param {string} name */

@@ -137,7 +137,7 @@ export class Page {
 
   #layout() {
     const { session, device } = this;
-    if (session.trials.view?.levels) session.trials.spoil("The screen was turned or resized.");
+    if (session.trials.view?.levels) session.trials.spoil("the screen was turned or resized");
     const { width, height } = this.shell.field.getBoundingClientRect();
     const density = browser.pixelsPerCm(device);
     const geometry = new Geometry(session.paradigm, device.distance * density, width, height);

@@ -21,14 +21,14 @@ export function actions(...buttons) {
   return el("div", { class: "actions" }, ...buttons);
 }
 
-/** The seconds left of a break. @param {State["pause"]} pause */
-export function countdown(pause) {
-  if (!pause) return null;
+/** The seconds left of a break. @param {Page["session"]} session */
+export function countdown({ state, pauseEnds }) {
+  if (!state?.pause) return null;
   const node = el("p", { class: "quiet" });
-  const end = performance.now() + pause.seconds * 1000;
+
   const tick = () => {
-    const left = Math.max(0, Math.ceil((end - performance.now()) / 1000));
-    node.textContent = `The flicker goes on in ${left} s.`;
+    const left = Math.max(0, Math.ceil((pauseEnds - performance.now()) / 1000));
+    node.textContent = `The flicker goes on within ${left} s.`;
     setTimeout(() => node.isConnected && tick(), 250);
   };
   tick();
@@ -59,12 +59,12 @@ export function choosePanel(page) {
   const own = page.app.panel?.(state, page);
   if (own) return own;
   if (state.phase === "training") return message("Learning your responses", "This takes a moment.");
-  if (state.phase === "result" && state.result) return result(page, state.result, state.pause);
+  if (state.pause?.kind === "result" && state.result) return result(page, state.result);
   const go = () => button("Continue", () => send("continue"), "primary");
   if (state.pause?.kind === "block") {
     const title = el("h2", {}, "Take a break");
     const text = el("p", {}, "Blink, swallow and relax, but stay in your seat.");
-    return { key: "break", content: () => [title, text, countdown(state.pause), actions(go())] };
+    return { key: "break", content: () => [title, text, countdown(session), actions(go())] };
   }
   if (state.phase === "finished") return message("Finished", "Thank you.", go);
   return state.waiting && state.armed ? message("One moment", state.waiting) : null;
@@ -80,6 +80,9 @@ function warning(page, state) {
     const change = () => page.remember({ gentle: gentle.checked });
     /** @type {HTMLInputElement} */
     const gentle = el("input", { type: "checkbox", checked: device.gentle, change });
+    const start = button("Start", () => page.start(gentle.checked ? LOW_CONTRAST : 1), "primary");
+    // Until the host has confirmed a stop, its answer could be taken for the next one.
+    start.disabled = state.armed;
     return [
       el("h2", {}, el("bdi", {}, title)),
       el("p", {}, app.intro),
@@ -101,11 +104,11 @@ function warning(page, state) {
         stimuli.some((stimulus) => stimulus.shape === "dots" && stimulus.color === "red") &&
           button("Match brightness", () => page.open("brightness")),
         calibrated && recalibrate(page),
-        button("Start", () => page.start(gentle.checked ? LOW_CONTRAST : 1), "primary"),
+        start,
       ),
     ];
   };
-  return { key: ["warning", calibrated], content };
+  return { key: ["warning", calibrated, state.armed], content };
 }
 
 /** @param {Page} page */
@@ -113,8 +116,8 @@ function recalibrate({ send }) {
   return carefulButton("Calibrate again", () => send("recalibrate"));
 }
 
-/** @param {Page} page @param {Result} summary @param {State["pause"]} pause @returns {Panel} */
-function result(page, { accuracy, labels, confusion, trials }, pause) {
+/** @param {Page} page @param {Result} summary @returns {Panel} */
+function result(page, { accuracy, labels, confusion, trials }) {
   const chance = 1 / page.session.paradigm.targets.length;
   const simulated = page.session.simulated ? " Simulated EEG." : "";
   const bars = (confusion ?? []).map((row, index) => {
@@ -135,11 +138,11 @@ function result(page, { accuracy, labels, confusion, trials }, pause) {
     el("ul", { class: "bars" }, ...bars),
     (accuracy ?? 1) < 0.7 &&
       el("p", { class: "note" }, "Expect mistakes. Check the electrodes and calibrate again."),
-    countdown(pause),
+    countdown(page.session),
     actions(
       recalibrate(page),
       button("Continue", () => page.send("continue"), "primary"),
     ),
   ];
-  return { key: ["result", accuracy, trials, Boolean(pause)], content };
+  return { key: ["result", accuracy, trials], content };
 }

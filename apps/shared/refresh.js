@@ -5,6 +5,7 @@ import { wholeFrames } from "./waveform.js";
 const RECENT = 32;
 const KEPT = 512;
 const ENOUGH_MS = 1000;
+const STEADY = 0.8;
 /** Rates further apart than this are different rates. */
 export const RATE_CHANGE = 0.05;
 /** A timer with longer steps than this blurs the phase. */
@@ -19,12 +20,15 @@ export class RefreshMeter {
   steady = 1;
   /** @type {number[]} */
   #times = [];
+  #last = 0;
   #count = 0;
+  #changes = 0;
 
   /** @param {number} time Of a frame. */
   add(time) {
     // Frames cannot be counted across a long gap.
-    const gap = time - (this.#times.at(-1) ?? time);
+    const gap = time - this.#last;
+    this.#last = time;
     if (gap < 0 || gap > Math.max(300, 10 * (this.period ?? Infinity))) this.#times = [];
     if (this.#times.push(time) > KEPT) this.#times.shift();
     if (++this.#count % 8 === 0 && this.#times.length > RECENT) this.#measure();
@@ -33,18 +37,23 @@ export class RefreshMeter {
   /** The last frame's time, freed of the timer's rounding by the frames before it. */
   beat() {
     const recent = this.#times.slice(-RECENT);
-    const last = recent[recent.length - 1];
+    const last = this.#last;
     const period = this.period;
     if (!period) return last;
-    const offsets = recent.map((time) => offBeat(time - last, period));
+    const offsets = [0, ...recent.slice(0, -1).map((time) => offBeat(time - last, period))];
     return last + mean(offsets.filter((offset) => Math.abs(offset) < period / 4));
   }
 
   #measure() {
     const rough = usualGap(this.#times.slice(-RECENT - 1));
     if (Math.abs(rough / (this.period ?? rough) - 1) > RATE_CHANGE) {
-      this.#times = this.#times.slice(-RECENT - 1);
-      this.settled = false;
+      // Some of the recent frames still belong to the old rate, so the count begins anew.
+      this.#times = [];
+      this.period = rough;
+      // A rate that never holds is a finding too.
+      this.settled = ++this.#changes >= 4;
+      this.steady = 0;
+      return;
     }
     const times = this.#times;
     const enough = times.length === KEPT || times[times.length - 1] - times[0] >= ENOUGH_MS;
@@ -54,6 +63,7 @@ export class RefreshMeter {
     this.period = period;
     this.steady = onBeat.length / (times.length - 1);
     this.settled = enough;
+    if (enough) this.#changes = 0;
   }
 }
 
@@ -98,13 +108,13 @@ function slope(times, rough) {
  */
 export function refusal({ period, steady }, timer, frequencies) {
   const refresh = 1000 / period;
-  if (timer > COARSE_MS && (timer > 1.05 * period || timer > 20 || steady < 0.7)) {
+  if (timer > COARSE_MS && (timer > 1.05 * period || timer > 20 || steady < STEADY)) {
     return (
       `This browser rounds time to ${timer.toFixed(0)} ms, too coarse to follow the frames. ` +
       "Turn off its fingerprinting protection for this page, or use another browser."
     );
   }
-  if (refresh > 550 || steady < 0.7) {
+  if (refresh > 550 || steady < STEADY) {
     return (
       "Frames do not keep in step with this screen. Turn vertical sync on and variable refresh " +
       "off in the graphics settings, and do not use a remote desktop."

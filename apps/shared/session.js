@@ -17,6 +17,8 @@ export class Session {
   /** @type {State | null} */
   state = null;
   linked = false;
+  /** The latest time at which the break can end. */
+  pauseEnds = 0;
   /** Why this screen cannot be used now. @type {string | null} */
   problem = null;
   meter = new RefreshMeter();
@@ -49,9 +51,10 @@ export class Session {
     this.role = role;
     this.linked = true;
     this.#reported = "";
-    if (role !== "display") return this.#withdraw("Another page took over the display.");
+    if (role !== "display") return this.#withdraw("another page took over the display");
     if (this.#unsent) this.#send(...this.#unsent);
     this.#unsent = null;
+    if (this.problem) this.#report();
     if (Date.now() - this.#alive > CONSENT_MS) this.contrast = null;
     // If someone stopped the run meanwhile, the next state withdraws the consent.
     this.#armed = this.contrast !== null;
@@ -60,11 +63,14 @@ export class Session {
 
   lost() {
     this.linked = false;
-    this.trials.spoil("The link to the host was lost.");
+    this.trials.spoil("the link to the host was lost");
   }
 
   /** @param {State} state */
   update(state) {
+    const { pause } = state;
+    if (pause && pause.kind !== this.state?.pause?.kind)
+      this.pauseEnds = performance.now() + 1000 * pause.seconds;
     this.state = state;
     if (this.role !== "display") return;
     const agreed = state.armed && this.contrast !== null;
@@ -83,13 +89,13 @@ export class Session {
 
   stop() {
     if (this.contrast === null) return;
-    this.#withdraw("The flicker was stopped.");
+    this.#withdraw("the flicker was stopped");
     this.#send("stop");
   }
 
   /** A hidden tab gets no frames, so the host has to be told now. */
   hide() {
-    this.trials.spoil("The display's tab was hidden.");
+    this.trials.spoil("the display's tab was hidden");
     this.problem = HIDDEN;
     this.#report();
   }
@@ -106,7 +112,7 @@ export class Session {
     if (Date.now() - this.#alive > CONSENT_MS) this.stop();
     const live = this.linked && silence < SILENCE_MS;
     if (live) this.#alive = Date.now();
-    else if (this.trials.view) this.trials.spoil("The host fell silent.");
+    else if (this.trials.view) this.trials.spoil("the host fell silent");
 
     const { period, steady, settled } = meter;
     if (lenient || (this.problem === HIDDEN && !settled)) this.problem = null;
@@ -114,7 +120,7 @@ export class Session {
       const frequencies = paradigm.stimuli.map((stimulus) => stimulus.frequency);
       this.problem = refusal({ period, steady }, this.screen.timer, frequencies);
     }
-    if (this.problem && this.trials.view) this.trials.spoil(this.problem);
+    if (this.problem && this.trials.view) this.trials.spoil("the screen could not keep up");
     if (settled || (lenient && period)) this.#report();
     this.trials.frame(time, meter, live && !this.problem && (settled || lenient));
   }
@@ -125,7 +131,7 @@ export class Session {
     const gap = Date.now() - before;
     if (performance.now() - before > JUMP_MS / 2) return; // Interrupted between the readings.
     if (Math.abs(gap - (this.#clockGap ?? gap)) > JUMP_MS && this.role === "display") {
-      this.trials.spoil("The display's clock jumped.");
+      this.trials.spoil("the display's clock jumped");
       this.#send("resync");
     }
     this.#clockGap = gap;

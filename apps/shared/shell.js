@@ -19,7 +19,7 @@ export class Shell {
   #advice = el("p");
   #progress = el("div", { class: "progress" });
   #notes = el("div", { class: "notes", role: "status" });
-  #intent = el("p", { class: "quiet" });
+  #steering = el("p", { class: "quiet" });
   #log = new Log();
   #page;
   #stop;
@@ -44,7 +44,7 @@ export class Shell {
           el("h1", {}, el("bdi", {}, paradigm.title)),
           simulated && el("span", { class: "badge" }, "Simulated EEG"),
         ),
-        el("div", { class: "status" }, this.#phase, this.#advice, this.#progress),
+        el("div", { class: "status" }, this.#phase, this.#advice, this.#progress, this.#steering),
         this.#notes,
       ),
       this.field,
@@ -58,7 +58,6 @@ export class Shell {
           { class: "selections" },
           el("div", { class: "heading" }, el("h2", {}, "Selections"), this.#clear),
           this.#log.node,
-          this.#intent,
         ),
       ),
     );
@@ -81,7 +80,7 @@ export class Shell {
 
     const notes = [
       ...state.problems.map((problem) => problem.text),
-      state.notice && `Repeating a trial: ${state.notice}`,
+      state.notice,
       screen.timer > COARSE_MS &&
         `This browser rounds time to ${screen.timer.toFixed(0)} ms, which blurs the phase. ` +
           "Turn off its fingerprinting protection, or use a photodiode.",
@@ -101,7 +100,10 @@ export class Shell {
     this.#clear.disabled = !state.selections.length || session.role !== "display";
     this.#log.show(state.selections);
     const steering = session.simulated && state.phase === "use";
-    setText(this.#intent, steering ? "Point at a target to steer the simulated participant." : "");
+    setText(
+      this.#steering,
+      steering ? "Point at a target to steer the simulated participant." : "",
+    );
   }
 
   /** @param {State} state */

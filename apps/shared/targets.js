@@ -59,14 +59,15 @@ export class Targets {
   /** @param {Geometry} geometry */
   layout(geometry) {
     const size = geometry.width(this.#paradigm.target_size);
+    const words = this.#marks.some(({ target }) => target.label.length > 2);
     this.#geometry = geometry;
     this.node.style.setProperty("--size", `${size}px`);
     for (const { node, text, target } of this.#marks) {
       put(node, geometry.place(target.x, target.y));
       // Long labels wrap, and shrink until they fit.
-      let font = size * 0.56;
+      let font = size * (words ? 0.28 : 0.52);
       do text.style.fontSize = `${font}px`;
-      while (Math.hypot(text.offsetWidth, text.offsetHeight) > size && (font *= 0.92) > 7);
+      while (Math.hypot(text.scrollWidth, text.offsetHeight) > 0.9 * size && (font *= 0.92) > 7);
     }
   }
 

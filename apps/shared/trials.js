@@ -96,7 +96,7 @@ export class Trials {
     const { onset, period } = flicker;
     const allowed = this.#paradigm.timing.late_frames;
     if (allowed < 1 && Math.abs(measured / period - 1) > RATE_CHANGE) {
-      return this.#end("The screen changed its refresh rate.", time);
+      return this.#end("the screen changed its refresh rate", time);
     }
     // The frame is found from the time, so a late one does not shift those after it.
     const total = Math.ceil((trial.duration * 1000) / period - 0.1);
@@ -121,7 +121,7 @@ export class Trials {
   #finish(time) {
     const { frames = 0, late = 0 } = this.#flicker ?? {};
     const tooMany = late > this.#paradigm.timing.late_frames * frames;
-    const reason = `${late} of ${frames} frames came late. Close other programs and tabs.`;
+    const reason = `${late} of ${frames} frames came late; close other programs and tabs`;
     this.#end(tooMany ? reason : null, time);
   }
 
