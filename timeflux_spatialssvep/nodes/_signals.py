@@ -19,13 +19,16 @@ class Problems:
         self._node = node
         self._texts: dict[str, str | None] = {}
 
-    def set(self, name: str, text: str | None) -> None:
-        """State what is wrong under this name now, or None if nothing is."""
+    def set(self, name: str, text: str | None, blocks: bool = False) -> None:
+        """State what is wrong under this name now, or None. `blocks` says that no EEG passes."""
         if text != self._texts.get(name):
             self._texts[name] = text
             if text:
                 self._node.logger.warning(text)
-            write_events(self._node.o_events, [problem(name, text)])
+            event = problem(name, text)
+            if text and blocks:
+                event.data["blocks"] = True
+            write_events(self._node.o_events, [event])
 
 
 class Signals:
@@ -82,7 +85,7 @@ class Signals:
         same = source is not None and meta.get("even") and meta.get("rate") == chunk.rate
         index = source.data.index if source and same else to_index(chunk.times)
         port.data = pd.DataFrame(chunk.data, index, self._columns_out, copy=False)
-        port.meta = {**meta, "rate": chunk.rate, "even": True}
+        port.meta = {**meta, "rate": chunk.rate, "even": True} if chunk.rate else {}
         if chunk.kept:
             port.meta["kept"] = chunk.kept
 
@@ -102,9 +105,6 @@ class Stage(Node):
         try:
             if chunk := self._signals.read(self.i):
                 self._signals.write(self.o, self._push(chunk), self.i)
-                self._problems.set(self._name, self._warning())
+                self._problems.set(self._name, None)
         except ValueError as error:
-            self._problems.set(self._name, str(error))
-
-    def _warning(self) -> str | None:
-        return None
+            self._problems.set(self._name, str(error), blocks=True)

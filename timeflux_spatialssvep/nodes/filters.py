@@ -25,8 +25,9 @@ class SelectChannels(Stage):
     channels : list of str, optional
         The channels to use. By default, all the EEG.
     keep : list of str
-        Further channels to carry along, such as a photodiode's. `Bandpass` and `Notch` leave them
-        alone. `NAME:BIT` takes one bit (from 0) of a trigger channel, as a channel of that name.
+        Further channels to carry along, such as a photodiode's, if the signal has them. `Bandpass`
+        and `Notch` leave them alone.
+        `NAME:BIT` takes one bit (from 0) of a trigger channel, as a channel of that name.
 
     Attributes
     ----------
@@ -44,11 +45,7 @@ class SelectChannels(Stage):
         channels: Annotated[list[str], Field(min_length=1)] | None = None,
         keep: tuple[str, ...] = (),
     ) -> None:
-        self._selection = Selection(channels, keep)
-        super().__init__(self._selection.push)
-
-    def _warning(self) -> str | None:
-        return self._selection.absent
+        super().__init__(Selection(channels, keep).push)
 
 
 class Downsample(Stage):

@@ -103,8 +103,8 @@ class Epocher:
         if self._sensor:
             try:
                 self._source = locate(self._sensor, run.channels)
-            except ValueError as error:
-                self.warnings["photodiode"] = f"No photodiode, so markers alone are used. {error}"
+            except ValueError:
+                self.warnings["photodiode"] = _ABSENT.format(self._sensor)
         sensor = self._source[0] if self._source else None
         self._columns = [
             column
@@ -236,6 +236,10 @@ class Epocher:
 _DEAD = (
     "Samples keep going missing from {}, which is decoded as flat meanwhile. Check the "
     "electrode and its lead, or exclude the channel."
+)
+_ABSENT = (
+    "The signal has no '{}' for the photodiode, so trials are timed by their markers, which is "
+    "less exact. Name a channel, or NAME:BIT with a bit from 0 to 31."
 )
 _DARK = (
     "The photodiode on {} sees no flicker, so trials are timed by their markers, which is less "

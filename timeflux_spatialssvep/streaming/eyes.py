@@ -24,7 +24,7 @@ class Eyes:
     """
 
     def __init__(self, channels: int) -> None:
-        self._weights = np.zeros((channels, 1))
+        self._weights: np.ndarray = np.zeros((channels, 1))
         self._weights[:2, 0] = np.array([1, -1])[:channels] / TYPICAL
         self._trials: deque[tuple[np.ndarray, np.ndarray, np.ndarray]] = deque(maxlen=200)
         self.calibrated = False

@@ -56,7 +56,7 @@ class Photodiode:
         start = guess + 0.75 * period
         start += max(0, np.ceil((times[0] - start) / period)) * period
         count = int((min(guess + duration, times[-1]) - start) / period)
-        if count < 2:
+        if count < 4:
             return None
         cycles = _cycles(times, values, frequency, start + np.arange(count + 1) * period)
         if cycles is None:
@@ -92,12 +92,18 @@ def _cycles(
     times: np.ndarray, values: np.ndarray, frequency: float, bounds: np.ndarray
 ) -> np.ndarray | None:
     """Return each cycle's complex amplitude, or None if they are not those of a flicker."""
-    inside = values[(times >= bounds[0]) & (times <= bounds[-1])]
-    if len(inside) < 2 * len(bounds) or np.ptp(inside) <= 1e-9 * np.abs(inside).max():
+
+    def means(signal: np.ndarray) -> np.ndarray:
+        area = np.concatenate([[0], np.cumsum((signal[1:] + signal[:-1]) / 2 * np.diff(times))])
+        return np.diff(np.interp(bounds, times, area)) * frequency
+
+    within = (times >= bounds[0]) & (times <= bounds[-1])
+    if within.sum() < 2 * len(bounds) or np.ptp(values[within]) <= 1e-9 * np.abs(values).max():
         return None
-    turned = (values - inside.mean()) * np.exp(-2j * np.pi * frequency * times)
-    area = np.concatenate([[0], np.cumsum((turned[1:] + turned[:-1]) / 2 * np.diff(times))])
-    cycles = np.diff(np.interp(bounds, times, area)) * frequency
+    levels = means(values)
+    drift = (levels[-1] - levels[0]) / (bounds[-2] - bounds[0]) * (times - bounds.mean())
+    inside = values[within]
+    cycles = means((values - levels.mean() - drift) * np.exp(-2j * np.pi * frequency * times))
     power = abs(cycles.mean()) ** 2
     # Noise can look steady over a few cycles, so more is asked of a short trial.
     share, steadiness = (0.05, 0.6) if len(cycles) >= 12 else (0.25, 0.9)

@@ -61,6 +61,8 @@ class SampleClock:
     def push(self, stamps: np.ndarray, arrival: float = math.nan) -> np.ndarray:
         """Take the next samples' stamps. Return the times of the oldest that had none yet."""
         stamps = np.where(np.isfinite(stamps), stamps, np.nan)
+        # Of a bunch of stamps, only the last says anything.
+        stamps[:-1][np.abs(stamps[1:] - stamps[:-1]) < 0.3 * self._nominal] = np.nan
         if self._origin is None and not np.isnan(stamps).all():
             self._origin = float(np.nanmin(stamps))
         parts = [np.empty(0)]
@@ -76,7 +78,8 @@ class SampleClock:
     def flush(self) -> np.ndarray:
         """Return the times of all the samples still held, when no more are coming."""
         parts = [np.empty(0)]
-        if len(self._held) and self._next is not None and len(self._held) <= self._block:
+        short = self._next is not None and len(self._held) <= self._block
+        if short and not (np.abs(self._off_line()) > 0.05).all():
             parts.append(self._emit(len(self._held)))
         while len(self._held):
             parts.append(self._relock())
@@ -158,8 +161,8 @@ class SampleClock:
             self._next = self._next or 0.0
             return self._emit(len(self._held))
         # After a step back, the earliest stamps are those of the next line but one.
-        steps = np.flatnonzero(np.diff(residuals) < -_PATIENCE / 2)
-        steps = steps[self._held[steps + 1] < self._held[steps] - _PATIENCE / 2]
+        known = np.flatnonzero(~np.isnan(residuals))
+        steps = known[:-1][np.diff(self._held[known]) < -_PATIENCE / 2]
         first = residuals[: steps[0] + 1] if len(steps) else residuals
         best = int(np.nanargmin(first))
         jump = float(first[best])

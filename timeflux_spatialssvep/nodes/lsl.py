@@ -1,0 +1,187 @@
+"""Lab Streaming Layer in and out."""
+
+import json
+import socket
+from typing import Annotated, Any
+
+import numpy as np
+import pylsl
+from pydantic import StringConstraints
+from timeflux.core.node import Node
+
+from ..channels import kind
+from ..events import Event
+from ..streaming.lsl_reader import Reader, holds_markers, lsl_offset, take
+from ._ports import _parse, checked, port_events, read_events, to_seconds, write_events
+from ._signals import Problems, Signals
+
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+
+
+class LSLInlet(Node):
+    """Receive a signal, and optionally markers, from LSL.
+
+    It waits for its stream without holding up the graph, says meanwhile which streams it can see,
+    and picks the stream up again when it returns. Each sample is delivered once, in microvolts,
+    with an evenly spaced time on the host's clock; lost samples leave a gap. Channels with an
+    empty or repeated label are numbered.
+
+    Parameters
+    ----------
+    name : str, optional
+        The stream's name, `NAME@HOST` or source id. By default, any stream of the `type`.
+    type : str or None
+        The stream's type. With `Markers`, the stream itself is read as events. With None and no
+        `name`, only `markers` is read.
+    markers : str, optional
+        The name of a further stream to read as events. Its first channel is the label and, if
+        the second is JSON (as from `LSLOutlet`), that is the data.
+
+    Attributes
+    ----------
+    o : Port
+        The signal, with `rate` in `meta`.
+    o_events : Port
+        The markers, and `problem` events.
+    """
+
+    @checked
+    def __init__(
+        self, name: str | None = None, type: Name | None = "EEG", markers: str | None = None
+    ) -> None:
+        self._problems = Problems(self)
+        self._signals = Signals(self._problems)
+        if not (name or type or markers):
+            raise ValueError("name, type or markers must say which stream to read.")
+        self._readers = []
+        if name or type:
+            self._readers.append((f"lsl-{name or type}", Reader(name, type or "", self.logger)))
+        if markers:
+            self._readers.append(
+                (f"lsl-markers-{markers}", Reader(markers, "Markers", self.logger))
+            )
+
+    def update(self) -> None:
+        for key, reader in self._readers:
+            self._problems.set(key, reader.absent, blocks=not reader.marks)
+            self._problems.set(f"{key}-doubt", reader.doubt)
+            if reader.chunks:
+                self._signals.write(self.o, take(reader.chunks))
+            if count := len(reader.markers):
+                write_events(
+                    self.o_events, [_event(*reader.markers.popleft()) for _ in range(count)]
+                )
+
+    def terminate(self) -> None:
+        for _, reader in self._readers:
+            reader.close()
+
+
+def _event(time: float, values: list[Any]) -> Event:
+    label = values[0]
+    if isinstance(label, float):
+        label = int(label) if label.is_integer() else f"{label:.7g}"
+    rest = values[1] if len(values) == 2 and isinstance(values[1], str) else values[1:] or None
+    return Event(time, str(label), _parse(rest))
+
+
+class LSLOutlet(Node):
+    """Send a signal or events to LSL, with their own times.
+
+    Events go out as two text channels, the label and the data as JSON, which `LSLInlet` turns back
+    into the same events. Their stream is there from the start, so a client can connect before the
+    first. A signal's appears with its first samples, and anew if its rate or channels change.
+
+    Parameters
+    ----------
+    name : str
+        The stream's name.
+    type : str
+        The stream's type, such as `EEG` or `Markers`.
+    labels : list of str, optional
+        Send only the events with these labels.
+    field : str, optional
+        Send only this key of each event's data, as one channel of plain text. Events in which it
+        is absent or null are not sent.
+
+    Attributes
+    ----------
+    i : Port
+        A signal, or events.
+    i_events* : Port
+        Events.
+    o_events : Port
+        `problem` events.
+    """
+
+    @checked
+    def __init__(
+        self, name: Name, type: Name, labels: list[str] | None = None, field: str | None = None
+    ) -> None:
+        self._name, self._type, self._labels, self._field = name, type, labels, field
+        self._problems = Problems(self)
+        self._outlet: pylsl.StreamOutlet | None = None
+        self._form: tuple | None = None
+        self._marks = holds_markers(type) or labels is not None or field is not None
+        if self._marks:
+            self._open_markers()
+
+    def update(self) -> None:
+        try:
+            is_signal = self.i.ready() and "label" not in self.i.data
+            if is_signal and self._marks:
+                raise ValueError("it carries events. Give the signal an LSLOutlet of its own.")
+            if is_signal:
+                self._send_signal()
+            elif self._marks or self.i.ready() or any(self.iterate("i_events*")):
+                self._send_events(port_events(self.i) + read_events(self))
+        except (ValueError, TypeError, RuntimeError) as error:
+            text = f"The LSL stream '{self._name}' cannot send what it was given: {error}"
+            self._problems.set(f"lsl-out-{self._name}", text)
+
+    def terminate(self) -> None:
+        self._outlet = None
+
+    def _send_events(self, events: list[Event]) -> None:
+        if self._form:
+            if events:
+                raise ValueError("it carries a signal. Give the events an LSLOutlet of their own.")
+            return
+        outlet = self._outlet or self._open_markers()
+        for event in events:
+            if self._labels is not None and event.label not in self._labels:
+                continue
+            if self._field is None:
+                sample = [event.label, json.dumps(event.data)]
+            elif (value := event.data.get(self._field)) is not None:
+                sample = [value if isinstance(value, str) else json.dumps(value)]
+            else:
+                continue
+            outlet.push_sample(sample, event.time - lsl_offset())
+
+    def _send_signal(self) -> None:
+        frame = self.i.data
+        data = np.ascontiguousarray(frame.values, dtype=np.float32)
+        form = (float(self.i.meta.get("rate") or 0), list(map(str, frame.columns.tolist())))
+        if form != self._form or self._outlet is None:
+            self._outlet = self._open(*form, "float32")
+            self._form = form
+        self._outlet.push_chunk(data, (to_seconds(frame.index) - lsl_offset()).tolist())
+
+    def _open_markers(self) -> pylsl.StreamOutlet:
+        self._marks = True
+        self._outlet = self._open(0, [self._field] if self._field else ["label", "data"], "string")
+        return self._outlet
+
+    def _open(self, rate: float, channels: list[str], format: str) -> pylsl.StreamOutlet:
+        source = f"{self._name}@{socket.gethostname()}"
+        info = pylsl.StreamInfo(self._name, self._type, len(channels), rate, format, source)
+        described = info.desc().append_child("channels")
+        for name in channels:
+            channel = described.append_child("channel")
+            channel.append_child_value("label", name)
+            if format != "string":
+                channel.append_child_value("type", kind(name).upper())
+                if kind(name) in ("eeg", "eog"):
+                    channel.append_child_value("unit", "microvolts")
+        return pylsl.StreamOutlet(info, max_buffered=120)

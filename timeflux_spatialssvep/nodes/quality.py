@@ -1,0 +1,90 @@
+"""Signal quality and traces, for the operator."""
+
+import math
+from typing import Annotated
+
+from pydantic import Field
+from timeflux.core.node import Node
+
+from .. import clock
+from ..events import Event
+from ..streaming.chunks import Chunk, join
+from ..streaming.quality import Quality
+from ._ports import checked, read_events, write_events
+from ._signals import Problems, Signals
+from .filters import Hertz
+
+
+class SignalQuality(Node):
+    """Report each electrode's state, the strength of the SSVEP and traces to draw.
+
+    `quality` comes for each second of signal: `channels` (each with its `name`, a `state` of
+    `good`, `flat`, `noisy` or `mains`, its `rms` from 2 to 45 Hz, and `x` and `y` in the unit
+    circle or null) and `snr` (dB at the flicker's frequency, or null without flicker). `traces`
+    comes five times as often: `channels` (the rearmost 32), `rate` and the new `samples` of each.
+    A channel that stays bad, and is not excluded, is a `problem`.
+
+    Parameters
+    ----------
+    frequencies : list of float
+        The flicker frequencies, in Hz.
+    mains : float or None
+        The mains frequency that is set, in Hz. Hum at the other usual one is pointed out.
+
+    Attributes
+    ----------
+    i : Port
+        The unfiltered signal, in microvolts.
+    i_events* : Port
+        `flicker_starts`, `flicker_stops`, `trial_cancelled` and `exclude` events.
+    o_events : Port
+        `quality`, `traces` and `problem` events.
+    """
+
+    @checked
+    def __init__(
+        self, frequencies: Annotated[list[Hertz], Field(min_length=1)], mains: Hertz | None = 50
+    ) -> None:
+        self._frequencies, self._quality = frequencies, Quality(mains)
+        self._problems = Problems(self)
+        self._signals = Signals(self._problems)
+        self._held: list[Chunk] = []
+        self._seconds = self._since = 0.0
+        self._flicker = (0.0, 0.0)
+        self._excluded: list[str] = []
+
+    def update(self) -> None:
+        for event in read_events(self):
+            if event.label == "flicker_starts" and event.data.get("mode") != "eog":
+                self._flicker = (event.time + 0.15, math.inf)
+            elif event.label in ("flicker_stops", "trial_cancelled"):
+                self._flicker = (self._flicker[0], min(event.time, self._flicker[1]))
+            elif event.label == "exclude" and isinstance(event.data.get("channels"), list):
+                self._excluded = list(map(str, event.data["channels"]))
+        try:
+            if chunk := self._signals.read(self.i):
+                self._add(chunk)
+                self._problems.set("quality", None)
+        except ValueError as error:
+            self._held, self._seconds = [], 0.0
+            self._problems.set("quality", f"The signal's quality cannot be judged. {error}")
+
+    def _add(self, chunk: Chunk) -> None:
+        if self._held and chunk[2:] != self._held[0][2:]:
+            self._held, self._seconds = [], 0.0
+        self._held.append(chunk)
+        self._seconds += len(chunk.times) / chunk.rate
+        if self._seconds < 0.2:
+            return
+        events = []
+        if traces := self._quality.push(join(self._held)):
+            events.append(Event(clock.now(), "traces", traces))
+        self._since += self._seconds
+        self._held, self._seconds = [], 0.0
+        if self._since >= 1 and (channels := self._quality.channels()):
+            recent = self._flicker[1] > chunk.times[-1] - self._since
+            snr = self._quality.snr(self._frequencies, *self._flicker) if recent else None
+            events.append(Event(clock.now(), "quality", {"channels": channels, "snr": snr}))
+            self._problems.set("channels", self._quality.advice(self._excluded))
+            self._since = 0.0
+        write_events(self.o_events, events)

@@ -1,0 +1,169 @@
+"""How good each electrode's signal is, and how strong the response to the flicker."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import signal
+
+from ..channels import kind, listing, positions
+from .chunks import Breaks, Chunk
+from .downsampling import Downsampler
+from .filters import bandpass
+from .history import History
+
+_RATE, _TRACE_RATE, _TRACES = 256, 64, 32
+_SECONDS = 2
+_FLAT, _NOISY, _HUM = 0.1, 40.0, 20.0  # microvolts RMS
+_PATIENCE = 4  # assessments in a row before a channel is complained of: a blink is over sooner
+_ADVICE = {
+    "flat": "No signal from {}: check the leads, and that the stream is in microvolts.",
+    "noisy": "Noise on {}: add gel, or ask the participant to relax.",
+    "mains": "Mains hum on {}: add gel, and move power cables away.",
+}
+
+
+class Quality:
+    """Watches the EEG channels of a raw signal, in microvolts.
+
+    Over the last 2 s, a channel is `flat` under 0.1 µV RMS or with samples missing. It has `mains`
+    with over 20 µV of hum beyond what most channels share, or ten times that in all. It is `noisy`
+    with over 40 µV between 2 and 45 Hz, alpha aside, or over half that and five times the median.
+    """
+
+    def __init__(self, mains: float | None = 50) -> None:
+        self._mains = mains
+        self._form: tuple | None = None
+        self._names: tuple[str, ...] = ()
+        self._history = History(0)
+        self._hum = np.zeros(2)
+        self._bad: dict[str, tuple[str, int]] = {}
+        positions(["Oz"])  # loads the montage now, rather than while a signal waits
+
+    def push(self, chunk: Chunk) -> dict[str, Any] | None:
+        """Add samples, and return the new part of the traces."""
+        if chunk[2:] != self._form:
+            self._prepare(chunk)
+        if not self._names:
+            return None
+        data = chunk.data.take(self._columns, axis=1)
+        chunk = self._downsampler.push(Chunk(data, chunk.times, chunk.rate, self._names))
+        self._rate = chunk.rate
+        for run, broken in self._breaks.split(chunk):
+            if broken:
+                self._history = History(len(self._names))
+            self._history.add(run.data, run.times, run.times[0] - 3 * _SECONDS)
+        shown = Chunk(chunk.data[:, self._shown], chunk.times, chunk.rate, self._shown_names)
+        shown = self._highpass.push(self._slower.push(shown))
+        if not len(shown.times):
+            return None
+        samples = np.nan_to_num(shown.data.T).round(1).tolist()
+        return {"channels": list(shown.channels), "rate": shown.rate, "samples": samples}
+
+    def channels(self) -> list[dict[str, Any]] | None:
+        """Assess each channel, if there is a second of signal to go by."""
+        if not self._names or len(self._history.times) < max(8, self._rate):
+            return None
+        spectrum, hertz = self._spectrum(self._history.data[-round(_SECONDS * self._rate) :])
+        band, alpha = (hertz >= 2) & (hertz <= 45), (hertz >= 8) & (hertz <= 13)
+        rms, noise = _rms(spectrum[band]), _rms(spectrum[band & ~alpha])
+        lines = [spectrum[np.abs(hertz - mains) <= 1.5] for mains in (50, 60)]
+        self._hum = np.array([np.median(_rms(line)) for line in lines])
+        line = np.concatenate(lines)
+        shared = np.median(line.real, axis=1) + 1j * np.median(line.imag, axis=1)
+        own = _rms(line - shared[:, None]) if len(self._names) >= 5 else _rms(line)
+        states = np.select(
+            [
+                rms < _FLAT,
+                (own > _HUM) | (_rms(line) > 10 * _HUM),
+                noise > np.clip(5 * np.median(noise), _NOISY / 2, _NOISY),
+            ],
+            ["flat", "mains", "noisy"],
+            "good",
+        ).tolist()
+        self._bad = {
+            name: (state, self._bad.get(name, ("", 0))[1] + 1)
+            for name, state in zip(self._names, states, strict=True)
+            if state != "good"
+        }
+        rows = zip(self._names, states, rms.round(2).tolist(), self._places, strict=True)
+        return [{"name": n, "state": s, "rms": r, "x": x, "y": y} for n, s, r, (x, y) in rows]
+
+    def advice(self, excluded: Sequence[str] = ()) -> str | None:
+        """Say which channels have stayed bad, and what to do."""
+        ignored = {name.casefold() for name in excluded}
+        lasting = {n: s for n, (s, count) in self._bad.items() if count >= _PATIENCE}
+        parts = [
+            text.format(listing(names, 8))
+            for state, text in _ADVICE.items()
+            if (
+                names := [
+                    n for n, s in lasting.items() if s == state and n.casefold() not in ignored
+                ]
+            )
+        ]
+        if parts:
+            parts.append("If that does not help, exclude the channel.")
+        louder = (50, 60)[int(self._hum.argmax())]
+        if self._mains and louder != self._mains and self._hum.max() > 5 + 5 * self._hum.min():
+            parts.append(f"The hum is at {louder} Hz, not {self._mains:g}: set MAINS={louder}.")
+        return " ".join(parts) or None
+
+    def snr(self, frequencies: Sequence[float], start: float, stop: float) -> float | None:
+        """Return, in dB, the power at the frequencies over that 2 to 4 Hz to either side.
+
+        It is taken between two times, over the good channels at the back of the head (or all, if
+        their places are unknown). With no response, it is about 0.
+        """
+        first, last = np.searchsorted(self._history.times, [start, stop])
+        good = [n for n, name in enumerate(self._names) if name not in self._bad]
+        back = [n for n in good if (self._places[n][1] or 0) < -0.5] or good
+        if not back or last - first < max(8, 0.8 * self._rate):
+            return None
+        spectrum, hertz = self._spectrum(self._history.data[first:last, back], padding=8)
+        power = (np.abs(spectrum) ** 2).mean(axis=1)
+        free = np.abs(hertz[:, None] - frequencies).min(axis=1) >= 2
+        ratios = []
+        for frequency in frequencies:
+            beside = power[free & (np.abs(hertz - frequency) <= 4) & (hertz > 2)]
+            if frequency < hertz[-1] and beside.any():
+                ratios.append(np.interp(frequency, hertz, power) / np.median(beside))
+        return round(10 * math.log10(np.mean(ratios)), 1) if ratios else None
+
+    def _prepare(self, chunk: Chunk) -> None:
+        eeg = [kind(name) == "eeg" and name not in chunk.kept for name in chunk.channels]
+        self._columns = np.flatnonzero(eeg)
+        self._names = tuple(chunk.channels[n] for n in self._columns)
+        known = positions(self._names)
+        self._places = [_flatten(known[n]) if n in known else (None, None) for n in self._names]
+        rearmost = sorted(range(len(self._names)), key=lambda n: self._places[n][1] or 0)
+        self._shown = sorted(rearmost[:_TRACES])
+        self._shown_names = tuple(self._names[n] for n in self._shown)
+        self._downsampler, self._slower = Downsampler(_RATE), Downsampler(_TRACE_RATE)
+        self._highpass, self._breaks = bandpass(1, _TRACE_RATE, 2), Breaks()
+        self._history, self._bad, self._rate = History(len(self._names)), {}, chunk.rate
+        self._form = chunk[2:]
+
+    def _spectrum(self, data: np.ndarray, padding: int = 1) -> tuple[np.ndarray, np.ndarray]:
+        """Return amplitudes whose squares sum to the variance. Damaged channels give zeros."""
+        data = np.where(np.isfinite(data).all(axis=0), data, 0)
+        ramp = np.linspace(-1, 1, len(data))[:, None]
+        data = data - data.mean(axis=0)
+        data -= ramp * (ramp.T @ data) / (ramp.T @ ramp)
+        window = signal.windows.hann(len(data))[:, None]
+        size = padding * len(data)
+        spectrum = np.fft.rfft(data * window, size, axis=0) * np.sqrt(2 / size / (window**2).sum())
+        return spectrum, np.fft.rfftfreq(size, 1 / self._rate)
+
+
+def _rms(spectrum: np.ndarray) -> np.ndarray:
+    return np.linalg.norm(spectrum, axis=0)
+
+
+def _flatten(place: np.ndarray) -> tuple[float | None, float | None]:
+    """Project a place on the scalp into the unit circle, with Fpz and Oz at about 0.8."""
+    x, y, z = place - [0, 0.012, 0.04]
+    across = math.hypot(x, y) or 1e-9
+    radius = min(1.0, 0.8 * math.atan2(across, z) / (math.pi / 2))
+    return round(x / across * radius, 3), round(y / across * radius, 3)
