@@ -1,0 +1,211 @@
+"""From one recording to its epochs, by the rules that a live run follows."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import signal
+
+from ..events import Event
+from ..io import Recording
+from ..streaming import cut_epochs
+from ..streaming.offline import Cut
+from ..streaming.rejection import Screening
+from .trials import Dropped, Run, Trials
+
+# The response outlasts the flicker by about this many seconds.
+_AFTERGLOW = 0.25
+
+
+class Epoch(NamedTuple):
+    """EEG of shape (channels, samples), the index of its trial in `Run.markers`, and its EOG."""
+
+    eeg: np.ndarray
+    trial: int
+    eog: float = np.nan
+
+
+def find_mains(recording: Recording) -> float:
+    """Return 60 if the spectrum has a line there that is clearer than any at 50 Hz, else 50."""
+    rows = [n for n, kind in enumerate(recording.kinds) if kind == "eeg"][:32]
+    second = round(recording.rate)
+    data = np.nan_to_num(recording.data[rows, : 120 * second])
+    if second <= 124 or data.shape[1] < 4 * second or not rows:
+        return 50
+    # In the median over time, a harmonic of a flicker that is on now and then does not show.
+    lines, power = signal.welch(data, recording.rate, nperseg=2 * second, average="median")
+
+    def prominence(mains: float) -> float:
+        away = np.abs(lines - mains)
+        floor = np.median(power[:, (away > 1) & (away < 4)], axis=1)
+        return float(np.median(power[:, away < 0.3].max(axis=1) / np.maximum(floor, 1e-300)))
+
+    return 60 if prominence(60) > max(prominence(50), 2) else 50
+
+
+def flicker_seconds(events: Sequence[Event]) -> dict[str, float]:
+    """Return how long the flicker of each trial lasted, where the events say."""
+    starts = {str(e.data.get("trial")): e.time for e in events if e.label == "flicker_starts"}
+    stops = {str(e.data.get("trial")): e.time for e in events if e.label == "flicker_stops"}
+    return {trial: stops[trial] - time for trial, time in starts.items() if trial in stops}
+
+
+def starts(events: Sequence[Event], mode: str) -> list[Event]:
+    """Return the flicker onsets of one mode, less those of cancelled trials."""
+    void = {str(e.data.get("trial")) for e in events if e.label == "trial_cancelled"}
+    found = [e for e in events if e.label == "flicker_starts" and e.data.get("mode") == mode]
+    return [event for event in found if str(event.data.get("trial")) not in void]
+
+
+def cancelled(events: Sequence[Event], start: float = 0) -> list[Dropped]:
+    """Return the trials that a live run declared void, with times from `start`."""
+    targets = {str(e.data.get("trial")): e.data.get("target") for e in events if e.label == "cue"}
+    found = {str(e.data.get("trial")): e for e in events if e.label == "trial_cancelled"}
+    return [
+        Dropped(event.time - start, str(targets.get(trial) or ""), str(event.data.get("reason")))
+        for trial, event in found.items()
+    ]
+
+
+def cut(recording: Recording, markers: list[Event], run: Run, like: Trials) -> list[Epoch]:
+    """Return the usable epochs. Fill in `run`, and add to the warnings of `like`."""
+
+    def drop(marker: Event, reason: str) -> None:
+        run.dropped.append(Dropped(marker.time - run.start, marker.label, reason))
+
+    markers = _lit(recording, markers, like)
+    if not markers:
+        return []
+    pieces = cut_like(recording, markers, like, like.window, run.photodiode)
+    for index, reason in pieces.dropped.items():
+        drop(markers[index], reason)
+    reasons = _screen(recording, markers, pieces, like)
+    eeg, eog = len(like.channels), _horizontal(pieces, len(like.channels))
+    epochs, owners = [], np.array(pieces.kept)
+    for index in dict.fromkeys(pieces.kept):
+        marker, rows = markers[index], np.flatnonzero(owners == index)
+        segments = dict(zip(rows, _segments(marker), strict=True))
+        for row, offset in list(segments.items()):
+            if why := reasons[row] or _marked_bad(recording, marker.time + offset, like.window):
+                drop(marker, why if len(rows) == 1 else f"in one segment, {why}")
+                del segments[row]
+        if segments:
+            for row in segments:
+                data = pieces.epochs[row, :eeg].astype(np.float32)
+                epochs.append(Epoch(data, len(run.markers), eog[row]))
+            used = marker.data | {"segments": list(segments.values())}
+            run.markers.append(marker._replace(data=used))
+            run.latencies.append(pieces.latencies[rows[0]])
+    run.dropped.sort()
+    return epochs
+
+
+def cut_like(
+    recording: Recording,
+    markers: Sequence[Event],
+    like: Trials,
+    window: tuple[float, float],
+    photodiode: str | None,
+) -> Cut:
+    """Cut epochs with the filters and channels of `like`."""
+    return cut_epochs(
+        recording.data,
+        recording.times,
+        recording.rate,
+        recording.channels,
+        markers,
+        window=window,
+        filters=like.filters,
+        frequencies=like.frequencies,
+        photodiode=photodiode,
+    )
+
+
+def _segments(marker: Event) -> list[float]:
+    return sorted(marker.data.get("segments") or [0])
+
+
+def _lit(recording: Recording, markers: list[Event], like: Trials) -> list[Event]:
+    """Keep the trials whose flicker fills the window, and warn of a window that is too long."""
+    name, (start, stop) = recording.name, like.window
+    if not recording.native:
+        gaps = np.diff([marker.time for marker in markers])
+        if np.sum(gaps < stop - max(start, 0) - _AFTERGLOW) > len(gaps) / 10:
+            like.warnings.append(
+                f"In '{name}' the window runs into the next trial (events are as little as "
+                f"{gaps.min():.3g} s apart). Check --window and --events."
+            )
+        return markers
+    lasted = flicker_seconds(recording.events)
+    room = [lasted.get(str(m.data.get("trial")), np.inf) - _segments(m)[-1] for m in markers]
+    short = [m for m, most in zip(markers, room, strict=True) if most + _AFTERGLOW < stop]
+    if sum(marker.data.get("mode") != "use" for marker in short) > len(markers) / 2:
+        raise ValueError(
+            f"The window ends at {stop:g} s, but the flicker in '{name}' leaves only "
+            f"{np.median(room):.2f} s. Shorten --window, or leave it out."
+        )
+    if any(marker.data.get("mode") == "use" for marker in short):
+        # Those that ran to the end are the hard ones, so keeping them would bias the accuracy.
+        short += [marker for marker in markers if marker.data.get("mode") == "use"]
+    kept = [marker for marker in markers if marker not in short]
+    if len(kept) < len(markers):
+        like.warnings.append(
+            f"{len(markers) - len(kept)} trials of '{name}' are left out, because the flicker "
+            "stopped early, as it does in use when the decoder is sure."
+        )
+    return kept
+
+
+def _screen(
+    recording: Recording, markers: list[Event], pieces: Cut, like: Trials
+) -> list[str | None]:
+    """Judge each epoch as `RejectTrials` does, in time order with the EOG's calibration."""
+    reasons: list[str | None] = [None] * len(pieces.kept)
+    if like.paradigm is None:
+        return reasons
+    # A live run has already repeated the trials with artifacts.
+    live = any(event.label == "trial_kept" for event in recording.events)
+    rules = like.paradigm.calibration
+    if not rules.eye_limit and (live or not rules.reject_artifacts):
+        return reasons
+    screening = Screening(rules.reject_artifacts and not live, rules.eye_limit)
+    lessons = []
+    if jumps := starts(recording.events, "eog"):
+        eyes = cut_like(recording, jumps, like, like.paradigm.timing.window, None)
+        lessons = [(jumps[n], epoch) for n, epoch in zip(eyes.kept, eyes.epochs, strict=True)]
+    for index in dict.fromkeys(pieces.kept):
+        while lessons and lessons[0][0].time < markers[index].time:
+            jump, epoch = lessons.pop(0)
+            screening.learn(epoch.T, pieces.rate, pieces.channels, jump.data["gaze"])
+        first = pieces.kept.index(index)
+        rows = slice(first, first + pieces.kept.count(index))
+        reasons[rows] = screening.judge(
+            [epoch.T for epoch in pieces.epochs[rows]],
+            pieces.rate,
+            pieces.channels,
+            markers[index].data.get("mode") != "use",
+        )
+    like.warnings.extend(filter(None, screening.warnings.values()))
+    return reasons
+
+
+def _marked_bad(recording: Recording, onset: float, window: tuple[float, float]) -> str | None:
+    if recording.native:
+        return None
+    margin = 1 / recording.rate
+    start, stop = onset + window[0] + margin, onset + window[1] - margin
+    for time, label, data in recording.events:
+        if label[:3].lower() == "bad" and time < stop and time + data.get("duration", 0) > start:
+            return f"it is marked {label}"
+    return None
+
+
+def _horizontal(pieces: Cut, eeg: int) -> np.ndarray:
+    """Return each epoch's mean EOG: the difference of a horizontal pair, or a lone channel."""
+    names = pieces.channels[eeg:]
+    rows = [n for n, name in enumerate(names) if not re.search("(?i)v[ _-]?eo|eog[ _-]?v", name)]
+    if not rows:
+        return np.full(len(pieces.kept), np.nan)
+    means = pieces.epochs[:, eeg:].mean(axis=2)
+    return means[:, rows[0]] - (means[:, rows[1]] if len(rows) > 1 else 0)

@@ -1,0 +1,176 @@
+"""Cross-validation of the CCA decoders from each trial's covariances.
+
+The samples are read once. The predictions are those of refitting `cca-lda` or `cca-shrinkage`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import lapack
+
+from ..estimators.cca import Moments, canonical_filters, correlations, trial_moments
+from .trials import Trials
+from .validation import Split
+
+FAST_DECODERS = ("cca-lda", "cca-shrinkage")
+_BATCH = 256  # trials at a time, so that no second copy of all the epochs is made
+_TOLERANCE = 1e-8  # scikit-learn's LDA ignores directions with less of the variance
+
+
+@dataclass(frozen=True, eq=False)
+class FastCCA:
+    """The dial paper's decoder on a fixed set of trials. `codes` index `classes`."""
+
+    moments: Moments
+    codes: np.ndarray
+    classes: np.ndarray
+    decoder: str
+
+    @classmethod
+    def of(cls, trials: Trials, decoder: str = "cca-lda") -> "FastCCA":
+        """Work out the covariances."""
+        parts = [
+            trial_moments(trials.epochs[first : first + _BATCH], trials.rate, trials.frequencies)
+            for first in range(0, len(trials.epochs), _BATCH)
+        ]
+        xx, xy = np.concatenate([p.xx for p in parts]), np.concatenate([p.xy for p in parts])
+        classes, codes = np.unique(trials.labels, return_inverse=True)
+        return cls(Moments(xx, xy, parts[0].yy), codes, classes, decoder)
+
+    def take(self, epochs: np.ndarray) -> "FastCCA":
+        """Keep some of the epochs."""
+        return replace(self, moments=self.moments.take(epochs), codes=self.codes[epochs])
+
+    def pick(self, channels: Sequence[int]) -> "FastCCA":
+        """Keep some of the channels."""
+        xx, xy, yy = self.moments
+        rows = np.asarray(channels)
+        kept = np.ascontiguousarray(xx[:, rows[:, None], rows])
+        return replace(self, moments=Moments(kept, np.ascontiguousarray(xy[:, rows]), yy))
+
+    def features(self, train: np.ndarray) -> np.ndarray:
+        """Return all epochs' features, (epochs, classes, M), by the filters of `train`."""
+        xx, xy, _ = self.moments
+        features = np.zeros((len(xx), len(self.classes), min(xy.shape[1:])))
+        self._refit(features, train, np.unique(self.codes[train]))
+        return features
+
+    def _refit(self, features: np.ndarray, train: np.ndarray, classes: np.ndarray) -> None:
+        members = (train[self.codes[train] == code] for code in classes)
+        A, B = zip(*(canonical_filters(self.moments.take(rows)) for rows in members), strict=True)
+        values = correlations(self.moments, np.hstack(A), np.hstack(B))
+        features[:, classes] = values.reshape(len(values), len(classes), -1)
+
+    def scores(self, features: np.ndarray, train: np.ndarray, test: np.ndarray) -> np.ndarray:
+        """Fit the LDA and return its scores, (test, classes). An unseen class gets -inf."""
+        flat = features.reshape(len(features), -1)
+        counts = np.bincount(self.codes[train], minlength=len(self.classes))
+        codes = (np.cumsum(counts > 0) - 1)[self.codes[train]]
+        scores = np.full((len(test), len(self.classes)), -np.inf)
+        shrink = self.decoder == "cca-shrinkage"
+        scores[:, counts > 0] = _discriminate(flat[train], codes, flat[test], shrink)
+        return scores
+
+    def cross_predict(self, splits: Sequence[Split]) -> np.ndarray:
+        """Return the labels predicted for the test epochs, split after split.
+
+        A class keeps its filters for as long as its training trials stay the same, so leaving out
+        one trial costs one or two CCAs.
+        """
+        xx, xy, _ = self.moments
+        features = np.zeros((len(xx), len(self.classes), min(xy.shape[1:])))
+        fitted, found = np.zeros(len(xx), bool), [np.empty(0, int)] * len(splits)
+        for n in sorted(range(len(splits)), key=lambda n: self.codes[splits[n][1][0]]):
+            train, test = splits[n]
+            before, fitted = fitted, np.zeros(len(xx), bool)
+            fitted[train] = True
+            changed, present = np.unique(self.codes[before != fitted]), np.unique(self.codes[train])
+            if len(stale := np.intersect1d(changed, present)):
+                self._refit(features, train, stale)
+            seen = features if len(present) == len(self.classes) else features[:, present]
+            found[n] = self.scores(seen, train, test).argmax(axis=1)
+        return self.classes[np.concatenate(found)]
+
+    def hits(self, splits: Sequence[Split]) -> np.ndarray:
+        """Return whether each test epoch is decoded rightly, split after split."""
+        tested = np.concatenate([test for _, test in splits])
+        return self.cross_predict(splits) == self.classes[self.codes[tested]]
+
+    def features_without_each_channel(self, train: np.ndarray) -> np.ndarray:
+        """Return `features` for each choice of a channel to leave out, stacked along axis 0.
+
+        Leaving a channel out changes the inverse covariance by a matrix of rank one, so all
+        choices come from one inverse a class.
+        """
+        xx, xy, yy = self.moments
+        epochs, channels, references = xy.shape
+        kept = min(channels - 1, references)
+        values, vectors = np.linalg.eigh(yy)
+        live = values > 1e-10
+        xy = xy @ (vectors * live / np.sqrt(np.where(live, values, 1)))
+        upper = np.triu_indices(channels)
+        packed = xx[:, upper[0], upper[1]] * np.where(upper[0] == upper[1], 1, 2)
+        features = np.zeros((channels, epochs, len(self.classes), kept))
+        for code in np.unique(self.codes[train]):
+            rows = train[self.codes[train] == code]
+            covariance, cross = xx[rows].mean(axis=0), xy[rows].mean(axis=0)
+            variance = np.diag(covariance)
+            # The ridge lets flat channels and an average reference through.
+            inverse = np.linalg.inv(covariance + np.diag(1e-9 * variance + 1e-14 * variance.max()))
+            weights = inverse @ cross
+            weights = weights - (inverse / np.diag(inverse)).T[:, :, None] * weights[:, None]
+            B = np.linalg.eigh(cross.T @ weights)[1][..., : -kept - 1 : -1]
+            A = (weights @ B).transpose(1, 0, 2).reshape(channels, -1)
+            B = B.transpose(1, 0, 2).reshape(references, -1)
+            product = xy.reshape(epochs, -1) @ (A[:, None] * B).reshape(-1, A.shape[1])
+            power = packed @ (A[upper[0]] * A[upper[1]])
+            found = product / np.sqrt(np.where(power > 0, power, np.inf))
+            features[:, :, code] = found.reshape(epochs, channels, kept).swapaxes(0, 1)
+        return features
+
+
+def _discriminate(
+    train: np.ndarray, codes: np.ndarray, test: np.ndarray, shrink: bool
+) -> np.ndarray:
+    """Return the scores of `LDA`, without its cost of milliseconds a fit."""
+    members = codes == np.arange(codes.max() + 1)[:, None]
+    shares = members / members.sum(axis=1, keepdims=True)
+    means = shares @ train
+    residuals = train - means[codes]
+    if shrink:
+        covariance = _shrunk(residuals, members, shares)
+    else:
+        covariance = residuals.T @ residuals / len(train)
+    spread = np.sqrt(np.diag(covariance))
+    spread[spread == 0] = 1
+    covariance = covariance / spread / spread[:, None]
+    centre = means.mean(axis=0)
+    means = (means - centre) / spread
+    if lapack.dpotrf(covariance - _TOLERANCE * np.eye(len(spread)))[1] == 0:
+        weights = lapack.dposv(covariance, means.T)[1]
+    else:
+        values, vectors = np.linalg.eigh(covariance)
+        live = values > _TOLERANCE
+        weights = (vectors[:, live] / values[live]) @ (vectors[:, live].T @ means.T)
+    return (test - centre) / spread @ weights - (means * weights.T).sum(axis=1) / 2
+
+
+def _shrunk(residuals: np.ndarray, members: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """Return the mean of the classes' covariances, each shrunk by Ledoit and Wolf's rule."""
+    counts, size = members.sum(axis=1), residuals.shape[1]
+    variance = shares @ residuals**2
+    scale = np.where(variance > 0, variance, 1)
+    if counts.max() == 2:  # where the rule always gives 0, `LDA` takes a fixed amount
+        amount, scale = np.full(len(counts), 0.9), np.ones_like(scale)
+        level = variance.mean(axis=1)
+    else:
+        standard = residuals / np.sqrt(scale)[members.argmax(axis=0)]
+        level = (variance / scale).mean(axis=1)
+        squares = np.array([np.sum((z @ z.T) ** 2) for z in (standard[m] for m in members)])
+        squares /= counts**2
+        error = (shares @ (standard**2).sum(axis=1) ** 2 - squares) / counts
+        distance = squares - size * level**2
+        amount = np.clip(error / np.where(distance > 0, distance, np.inf), 0, 1)
+    pooled = residuals.T @ (residuals * ((1 - amount) @ shares)[:, None])
+    return (pooled + np.diag((amount * level) @ scale)) / len(counts)

@@ -1,0 +1,156 @@
+"""One person's labelled trials, as every analysis takes them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..estimators import make_decoder
+from ..events import Event
+from ..paradigms import Filters, Paradigm
+
+
+class Unsupported(ValueError):
+    """The data cannot support a study. The message says why."""
+
+
+class Dropped(NamedTuple):
+    """A trial, or one of its segments, that is not used. `time` is from the start of its file."""
+
+    time: float
+    label: str
+    reason: str
+
+
+@dataclass(eq=False)
+class Run:
+    """What is kept of a file besides its epochs.
+
+    Attributes
+    ----------
+    source : path or Recording
+    start : float
+        The time of the first sample.
+    markers : list of Event
+        One for each trial that is used. Its `segments` are those that are used.
+    latencies : list of float or None
+        For each of these, the seconds from the marker to the light, if the photodiode saw it.
+    sensors : list of str
+        Channels that look like a photodiode, whether used or not.
+    """
+
+    name: str
+    source: Any = field(repr=False)
+    start: float = 0
+    participant: str | None = None
+    simulated: bool = False
+    photodiode: str | None = None
+    sensors: list[str] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list, repr=False)
+    markers: list[Event] = field(default_factory=list, repr=False)
+    latencies: list[float | None] = field(default_factory=list, repr=False)
+    dropped: list[Dropped] = field(default_factory=list, repr=False)
+
+
+@dataclass(eq=False)
+class Trials:
+    """Filtered EEG epochs in time order. `load_trials` makes them from files.
+
+    Attributes
+    ----------
+    epochs : ndarray, shape (epochs, channels, samples)
+        In microvolts.
+    labels : ndarray of str, shape (epochs,)
+    groups : ndarray of int, shape (epochs,)
+        Each epoch's trial. The segments of a trial share a number.
+    channels : list of str
+    rate : float
+        In Hz.
+    frequencies : list of float
+        Of the flicker, in Hz.
+    window : (float, float)
+        Seconds after the event.
+    paradigm : Paradigm, optional
+        The layout, if it is known.
+    electrodes : dict
+        The place of each channel that has one, in metres in MNE's head frame.
+    eog : ndarray, shape (epochs,), optional
+        The mean horizontal EOG of each epoch, in microvolts.
+    runs : list of Run
+    warnings : list of str
+    """
+
+    epochs: np.ndarray = field(repr=False)
+    labels: np.ndarray = field(repr=False)
+    groups: np.ndarray = field(repr=False)
+    channels: list[str]
+    rate: float
+    frequencies: list[float]
+    window: tuple[float, float]
+    paradigm: Paradigm | None = field(default=None, repr=False)
+    filters: Filters = field(default_factory=Filters)
+    electrodes: dict[str, Any] = field(default_factory=dict, repr=False)
+    eog: np.ndarray | None = field(default=None, repr=False)
+    runs: list[Run] = field(default_factory=list, repr=False)
+    warnings: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.labels, self.groups = np.asarray(self.labels, dtype=str), np.asarray(self.groups)
+
+    @property
+    def classes(self) -> list[str]:
+        """The labels that occur, in the paradigm's order or else as a person would sort them."""
+        return self.in_order(self.labels.tolist())
+
+    @property
+    def count(self) -> int:
+        """The number of trials, which may each have several epochs."""
+        return len(np.unique(self.groups))
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The number of trials of each class."""
+        return {label: len(np.unique(self.groups[self.labels == label])) for label in self.classes}
+
+    @property
+    def simulated(self) -> bool:
+        """Whether any of the EEG is simulated."""
+        return any(run.simulated for run in self.runs)
+
+    def in_order(self, labels: Sequence[str]) -> list[str]:
+        """Sort labels as `classes` are, without repeats."""
+        known = self.paradigm.labels if self.paradigm else []
+        others = sorted(set(labels) - set(known), key=_natural)
+        return [label for label in known if label in labels] + others
+
+    def take(self, epochs: np.ndarray) -> "Trials":
+        """Return some of the epochs, chosen by a mask or by indices."""
+        return replace(
+            self,
+            epochs=self.epochs[epochs],
+            labels=self.labels[epochs],
+            groups=self.groups[epochs],
+            eog=None if self.eog is None else self.eog[epochs],
+        )
+
+    def until(self, seconds: float) -> "Trials":
+        """Return the same trials, with the window ending at `seconds` after the event."""
+        samples = round((seconds - self.window[0]) * self.rate)
+        return replace(self, epochs=self.epochs[..., :samples], window=(self.window[0], seconds))
+
+    def decoder(self, name: str) -> Any:
+        """Return the unfitted decoder of that name for these trials."""
+        return make_decoder(
+            name,
+            rate=self.rate,
+            frequencies=self.frequencies,
+            channels=self.channels,
+            positions=self.paradigm.positions if self.paradigm else None,
+        )
+
+
+def _natural(label: str) -> tuple[list[Any], str]:
+    parts = re.split(r"([0-9]+(?:\.[0-9]+)?)", label.casefold())
+    return [float(part) if n % 2 else part for n, part in enumerate(parts)], label

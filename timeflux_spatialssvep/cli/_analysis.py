@@ -1,0 +1,217 @@
+"""The options that `evaluate` and `report` share, and their way into the graph's nodes."""
+
+import csv
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+if TYPE_CHECKING:
+    from ..analysis import Method, Options, Trials
+    from ..analysis.evaluation import Decision
+    from ..events import Event
+    from ..io import Recording
+
+FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+# Between joined files: long enough to count as a break in the signal, and to end any trial.
+_GAP_SECONDS = 1000
+
+
+def _names(_: click.Context, __: click.Parameter, text: str | None) -> list[str] | None:
+    if text is None:
+        return None
+    rows = csv.reader(text.splitlines(), skipinitialspace=True)
+    if names := [name.strip() for row in rows for name in row if name.strip()]:
+        return names
+    raise click.BadParameter("it is empty. Give a list with commas between, such as A,B.")
+
+
+def _frequencies(context: click.Context, option: click.Parameter, text: str | None) -> Any:
+    try:
+        return [float(name) for name in _names(context, option, text) or ()] or None
+    except ValueError:
+        raise click.BadParameter(f"'{text}' is not numbers of Hz, such as 15 or 10,12.5.") from None
+
+
+def _folds(_: click.Context, __: click.Parameter, text: str | None) -> int | str | None:
+    if text is None or text.lower() == "loo":
+        return text and "loo"
+    if not text.isdecimal() or int(text) < 2:
+        raise click.BadParameter(f"'{text}' is neither a whole number from 2 up, nor 'loo'.")
+    return int(text)
+
+
+_OPTIONS = [
+    click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE),
+    click.option(
+        "--frequency",
+        "frequencies",
+        metavar="HZ[,HZ...]",
+        callback=_frequencies,
+        help="Flicker frequencies. With --window, read from the file if this product recorded it.",
+    ),
+    click.option(
+        "--window", nargs=2, type=float, metavar="START STOP", help="Seconds after each event."
+    ),
+    click.option(
+        "--events",
+        metavar="A,B,...",
+        callback=_names,
+        help="The labels that are classes. Default: all, except BAD* and boundaries.",
+    ),
+    click.option(
+        "--photodiode",
+        metavar="CHANNEL",
+        help="Take each trial's phase from this channel, or from a trigger bit (CHANNEL:BIT).",
+    ),
+    click.option("--decoder", metavar="NAME", help="Default: the file's own, or else auto."),
+    click.option(
+        "--folds",
+        metavar="N|loo",
+        callback=_folds,
+        help="N contiguous blocks in time (default 5), or leave one trial out.",
+    ),
+    click.option("--test", type=FILE, help="Instead of folds, test on this file."),
+    click.option(
+        "--train", type=int, metavar="N", help="Instead of folds, train on the first N trials."
+    ),
+    click.option("--online", is_flag=True, help="Go chunk by chunk through the graph's nodes."),
+    click.option(
+        "--stop",
+        type=float,
+        metavar="CONFIDENCE",
+        help="Decide as soon as this sure (0 to 1). The window's STOP is then the longest wait.",
+    ),
+    click.option("--idle", metavar="LABEL", help="The label of trials with no intent."),
+    click.option(
+        "--channels", metavar="A,B,...", callback=_names, help="The EEG channels. Default: all."
+    ),
+    click.option(
+        "--mains",
+        type=click.Choice(["50", "60", "none"], case_sensitive=False),
+        help="The notch, in Hz. Default: the file's own, or else what its spectrum shows.",
+    ),
+    click.option(
+        "--paradigm",
+        metavar="APP|YAML",
+        help="Take the layout, flicker, window and filters from here, for a file that has none.",
+    ),
+]
+
+
+def analysis_options(function: Callable[..., None]) -> Callable[..., None]:
+    """Add the files and the shared options to a command."""
+    for option in reversed(_OPTIONS):
+        function = option(function)
+    return function
+
+
+def understand(given: dict[str, Any]) -> tuple["Options", "Method"]:
+    """Check the options against each other, before any file is read."""
+    from ..analysis import Method, Options
+    from ..estimators import DECODERS
+    from ..userfiles import suggest
+
+    ways = [f"--{name}" for name in ("folds", "test", "train") if given[name] is not None]
+    if len(ways) > 1:
+        raise ValueError(f"{' and '.join(ways)} are different ways to test. Give only one of them.")
+    if given["online"] and given["folds"] == "loo":
+        raise ValueError(
+            "--online with --folds loo would play the recording once for each trial. "
+            "Use --train N, --test FILE or a few folds."
+        )
+    if (name := given["decoder"]) is not None and name not in DECODERS:
+        raise ValueError(f"There is no decoder '{name}'. {suggest(name, DECODERS)}")
+    events, idle = given["events"], given["idle"]
+    options = Options(
+        given["frequencies"],
+        given["window"],
+        events + [idle] if events and idle is not None else events,
+        given["photodiode"],
+        given["channels"],
+        {None: None, "50": 50, "60": 60, "none": 0}[given["mains"]],
+        given["paradigm"],
+    )
+    return options, Method(name, given["folds"], given["train"], given["stop"], idle)
+
+
+def progress_bar() -> Progress:
+    """Return a bar on standard error, which shows only on a terminal."""
+    console = Console(stderr=True)
+    return Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TimeElapsedColumn(),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+        disable=not console.is_terminal,
+    )
+
+
+def decide_online(method: "Method", train: "Trials", test: "Trials", name: str) -> list["Decision"]:
+    """Fit and predict by pushing the recordings through the graph's nodes."""
+    from .online import predict
+
+    photodiodes = {run.photodiode for run in train.runs + test.runs if run.markers}
+    if len(photodiodes) > 1:
+        raise ValueError("--online needs one photodiode for all files. Name it with --photodiode.")
+    first, markers = _joined(train)
+    second, others = (first, markers) if test.runs is train.runs else _joined(test)
+    known = [markers[trial] for trial in dict.fromkeys(train.groups)]
+    unknown = [others[trial] for trial in dict.fromkeys(test.groups)]
+    # A live decision rests on one epoch, so each segment is a trial of its own.
+    segments = [(marker, offset) for marker in unknown for offset in marker.data["segments"]]
+    results = predict(
+        first,
+        second,
+        known,
+        [each._replace(data=each.data | {"segments": [offset]}) for each, offset in segments],
+        window=train.window,
+        filters=train.filters,
+        frequencies=train.frequencies,
+        photodiode=photodiodes.pop(),
+        decoder=name,
+        positions=train.paradigm.positions if train.paradigm else None,
+        stop=method.stop,
+        idle=method.idle,
+    )
+    return list(results)
+
+
+def _joined(trials: "Trials") -> tuple["Recording", list["Event"]]:
+    """Return the files of some trials as one recording, and the markers of all their trials."""
+    import numpy as np
+
+    from ..analysis.loading import open_source
+    from ..channels import match
+    from ..streaming.selection import locate
+
+    runs = [run for run in trials.runs if run.markers]
+    recordings = [open_source(run.source) for run in runs]
+    whole = recordings[0]
+    if any(np.isnan(run.markers[0].time) for run in runs):
+        raise ValueError("--online needs the recording of the trials, not just their calibration.")
+    if len({recording.rate for recording in recordings}) > 1:
+        raise ValueError("--online can only train on several files if they have one rate.")
+    shifts, end = [], whole.times[0] - _GAP_SECONDS
+    for recording in recordings:
+        shifts.append(end + _GAP_SECONDS - recording.times[0] if shifts else 0)
+        end = recording.times[-1] + shifts[-1]
+    if len(runs) > 1:
+        names = list(trials.channels)
+        if runs[0].photodiode:
+            names.append(whole.channels[locate(runs[0].photodiode, whole.channels)[0]])
+        whole = replace(
+            whole,
+            data=np.hstack([each.data[match(names, each.channels)] for each in recordings]),
+            times=np.hstack([r.times + s for r, s in zip(recordings, shifts, strict=True)]),
+            channels=names,
+            kinds=["eeg" if name in trials.channels else "photodiode" for name in names],
+        )
+    pairs = zip(runs, shifts, strict=True)
+    return whole, [m._replace(time=m.time + shift) for run, shift in pairs for m in run.markers]

@@ -1,0 +1,204 @@
+"""`spatialssvep evaluate`: accuracy and ITR on recorded EEG."""
+
+import functools
+import json
+from collections import Counter
+from pathlib import Path
+from statistics import fmean
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ._analysis import analysis_options, decide_online, progress_bar, understand
+
+if TYPE_CHECKING:
+    from ..analysis import Trials
+    from ..analysis.evaluation import Evaluation
+    from ..io import Recording
+
+_WIDEST_MATRIX = 20
+
+
+@click.command()
+@analysis_options
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+def command(files: tuple[Path, ...], as_json: bool, **given: Any) -> None:
+    """Measure how well a decoder does on recorded EEG.
+
+    Several files are one person's runs, in time order. A live run of this product, given alone
+    with no options, is decided again and compared with its live decisions.
+    """
+    from ..analysis import evaluate
+    from ..analysis.loading import Source, load_split, load_trials, open_source
+
+    options, method = understand(given)
+    sources: list[Source] = list(files)
+    bare = all(value is None or value is False for value in given.values())
+    with progress_bar() as progress:
+        task = progress.add_task("Reading", total=None)
+        live = None
+        if len(files) == 1 and bare:
+            sources = [recording := open_source(files[0])]
+            decided = any(event.label == "predict" for event in recording.events)
+            live = recording if recording.calibrations and decided else None
+        if live:
+            progress.update(task, description="Deciding again")
+            result = _reproduce(live)
+        else:
+            if given["test"]:
+                trials, test = load_split(sources, given["test"], options)
+            else:
+                trials, test = load_trials(sources, options), None
+            progress.update(task, description="Decoding")
+            evaluation = evaluate(
+                trials,
+                method,
+                test,
+                decide=functools.partial(decide_online, method) if given["online"] else None,
+                track=lambda splits: progress.track(splits, task_id=task),
+            )
+            result = _summarise(evaluation, [trials, test] if test else [trials], given["online"])
+    if as_json:
+        click.echo(json.dumps(result, allow_nan=False))
+    else:
+        click.echo("\n".join(_lines(result)))
+    for warning in result["warnings"]:
+        click.echo(f"Warning: {warning}", err=True)
+
+
+def _basis(seconds: float) -> str:
+    return f"{seconds:.2f} s from the event to the decision, and no time to shift the gaze"
+
+
+def _summarise(evaluation: "Evaluation", sets: list["Trials"], online: bool) -> dict[str, Any]:
+    trials = sets[0]
+    chosen = Counter(evaluation.chosen).most_common(1)
+    return {
+        "accuracy": evaluation.accuracy,
+        "interval": evaluation.interval,
+        "itr": evaluation.itr,
+        "itr_counts": _basis(evaluation.seconds),
+        "seconds": evaluation.seconds,
+        "trials": len(evaluation.truth),
+        "whole_trials": len(set(evaluation.groups)),
+        "classes": evaluation.classes,
+        "decoder": evaluation.decoder,
+        "chosen": chosen[0][0] if chosen and evaluation.decoder == "auto" else None,
+        "scheme": evaluation.scheme + (", through the graph's nodes" if online else ""),
+        "predictions": evaluation.predictions.tolist(),
+        "truth": evaluation.truth.tolist(),
+        "confusion": evaluation.confusion.tolist(),
+        "simulated": any(each.simulated for each in sets),
+        "signal": {
+            "channels": trials.channels,
+            "rate": trials.rate,
+            "window": trials.window,
+            "frequencies": trials.frequencies,
+            "band": trials.filters.band,
+            "notch": trials.filters.notch,
+            "photodiode": trials.runs[0].photodiode,
+        },
+        "dropped": [
+            {"file": run.name, **dropped._asdict()}
+            for each in sets
+            for run in each.runs
+            for dropped in run.dropped
+        ],
+        "warnings": evaluation.warnings,
+    }
+
+
+def _reproduce(recording: "Recording") -> dict[str, Any]:
+    from ..analysis.cutting import cancelled
+    from ..analysis.validation import confusion, interval, itr
+    from ..paradigms import load_paradigm
+    from .online import reproduce
+
+    paradigm = load_paradigm(recording.settings["paradigm"])
+    decisions, classes = reproduce(recording), paradigm.labels
+    scored = [each for each in decisions if each.intent in classes]
+    answered = [each for each in scored if each.again is not None]
+    times = [each.seconds for each in decisions if each.seconds is not None]
+    seconds = fmean(times) if times else None
+    accuracy = fmean(each.again == each.intent for each in scored) if scored else None
+    different = [each for each in decisions if each.live != each.again or each.seconds is None]
+    return {
+        "accuracy": accuracy,
+        "interval": None if accuracy is None else interval(accuracy, len(scored)),
+        "itr": itr(accuracy, len(classes), seconds) if accuracy is not None and seconds else None,
+        "itr_counts": _basis(seconds) if seconds else None,
+        "seconds": seconds,
+        "trials": len(decisions),
+        "whole_trials": len(decisions),
+        "classes": classes,
+        "decoder": paradigm.decoding.decoder,
+        "chosen": None,
+        "scheme": "the live run, decided again from its recording",
+        "predictions": [each.again for each in decisions],
+        "truth": [each.intent for each in decisions],
+        "confusion": confusion(
+            [each.intent for each in answered], [each.again for each in answered], classes
+        ).tolist(),
+        "simulated": bool(recording.settings.get("simulated")),
+        "live": [each.live for each in decisions],
+        "reproduced": bool(decisions) and not different,
+        "different": [each.trial for each in different],
+        "dropped": [
+            {"file": recording.name, **dropped._asdict()}
+            for dropped in cancelled(recording.events, recording.times[0])
+        ],
+        "warnings": recording.warnings,
+    }
+
+
+def _lines(result: dict[str, Any]) -> list[str]:
+    from ..channels import listing
+
+    mark = ", simulated" if result["simulated"] else ""
+    classes, trials = result["classes"], result["trials"]
+    rows: list[tuple[str, str]] = []
+    if "reproduced" in result:
+        different = list(map(str, result["different"]))
+        same = f"{trials - len(different)} of {trials} live decisions come out the same"
+        which = f" (not trials {listing(different)})" if different else ""
+        rows.append(("Reproduced", f"{'yes' if result['reproduced'] else 'NO'}: {same}{which}"))
+    if result["accuracy"] is None:
+        advice = "Add --folds 5 to cross-validate the calibration."
+        rows.append(("Accuracy", f"unknown, since the file does not say what was meant. {advice}"))
+    else:
+        low, high = result["interval"]
+        against = f"95% interval {low:.1%} to {high:.1%}; chance {1 / len(classes):.1%}"
+        rows.append(("Accuracy", f"{result['accuracy']:.1%}{mark} ({against})"))
+    if result["itr"] is not None:
+        rows.append(("ITR", f"{result['itr']:.1f} bit/min{mark}, counting {result['itr_counts']}"))
+    chosen = f" ({result['chosen']})" if result["chosen"] else ""
+    rows.append(("Decoder", result["decoder"] + chosen))
+    parts = f"{trials} segments of " if result["whole_trials"] < trials else ""
+    tested = f"{parts}{result['whole_trials']} trials, {len(classes)} classes"
+    rows.append(("Tested", f"{tested}; {result['scheme']}"))
+    if signal := result.get("signal"):
+        rows.append(("Signal", _signal(signal)))
+    reasons = Counter(each["reason"] for each in result["dropped"]).most_common()
+    why = [f"{count} because {reason}" for reason, count in reasons[:3]]
+    why += [f"{sum(count for _, count in reasons[3:])} more (see --json)"] * (len(reasons) > 3)
+    rows.append(("Dropped", "; ".join(why) or "none"))
+    lines = [f"{name:<11}{text}" for name, text in rows]
+    if result["accuracy"] is not None and len(classes) <= _WIDEST_MATRIX:
+        lines += ["", "Confusion (a row for each true class):", *_matrix(result)]
+    return lines
+
+
+def _signal(signal: dict[str, Any]) -> str:
+    notch = f"{signal['notch']:g} Hz notch" if signal["notch"] else "no notch"
+    phase = f"the photodiode '{signal['photodiode']}'" if signal["photodiode"] else "the markers"
+    return ("{} channels at {:g} Hz, {:g} to {:g} Hz, {}; {:g} to {:g} s; phase from {}").format(
+        len(signal["channels"]), signal["rate"], *signal["band"], notch, *signal["window"], phase
+    )
+
+
+def _matrix(result: dict[str, Any]) -> list[str]:
+    names = [label if len(label) <= 12 else f"{label[:11]}~" for label in result["classes"]]
+    rows = [["", *names]]
+    rows += [[name, *map(str, row)] for name, row in zip(names, result["confusion"], strict=True)]
+    width = max(len(cell) for row in rows for cell in row) + 2
+    return ["".join(cell.rjust(width) for cell in row) for row in rows]
