@@ -11,7 +11,7 @@ from timeflux.core.node import Node
 from .. import clock
 from ..events import Event
 from ..simulation import Participant, simulate_calibration
-from ..simulation.behaviour import Behaviour
+from ..simulation.behaviour import FOLLOWED, Behaviour
 from ._ports import checked, read_events, to_index, write_events
 from ._signals import Problems
 
@@ -104,7 +104,8 @@ class Simulator(Node):
         if self._origin is None or now - self._origin - made > _LONGEST_STALL:
             self._origin = now - made
         for event in read_events(self):
-            self._follow(event, self._origin)
+            if event.label in FOLLOWED:
+                self._follow(event, self._origin, now)
         if self._calibration and self._calibration.done():
             self._hand_over(self._calibration)
         due = int(self._behaviour.horizon(now - self._origin) * person.rate) - person.samples
@@ -113,7 +114,11 @@ class Simulator(Node):
             self.o.data = pd.DataFrame(person.read(due).T, index, self._columns)
             self.o.meta = {"rate": person.rate}
 
-    def _follow(self, event: Event, origin: float) -> None:
+    def _follow(self, event: Event, origin: float, now: float) -> None:
+        if abs(event.time - now) > _LONGEST_STALL:
+            text = "The simulator's events are on another clock. Bring them in through LSLInlet."
+            self._problems.set("simulator", text)
+            return
         try:
             told = self._behaviour.handle(event._replace(time=event.time - origin))
         except (ValueError, TypeError, KeyError) as error:

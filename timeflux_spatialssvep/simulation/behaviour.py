@@ -3,10 +3,14 @@
 import itertools
 import math
 from collections.abc import Sequence
+from typing import cast
 
 from ..events import Event
-from .participant import IDLE_STATES, Participant
+from .participant import Participant
+from .timeline import IDLE_STATES, IdleState
 
+FOLLOWED = ("cue", "pointer", "flicker_starts", "flicker_stops", "trial_cancelled")
+_FIXATING = ("eog", "timing")
 _PATIENCE = 0.5  # s that the EEG waits for the report of an onset
 _OVERRUN = 1.0  # s after which a flicker whose end was never reported is over
 _FORGET = 8.0  # s after which a pointer that lies off every target no longer leads the eyes
@@ -31,6 +35,7 @@ class Behaviour:
         self._wish = ""
         self._told: tuple[object, str | None] | None = None
         self._due = math.inf
+        self._listed: list[object] = []  # the trial that took the last of `intents`, if any
 
     def horizon(self, now: float) -> float:
         """Return the time up to which the EEG is known.
@@ -48,24 +53,24 @@ class Behaviour:
         if label == "pointer":
             return self._on_pointer(event)
         if label == "flicker_starts":
-            told = [] if current else self._on_cue(event._replace(time=time - 1))
+            cued = current and self._due < math.inf
+            told = [] if cued else self._on_cue(event._replace(time=time - 1))
             self._on_flicker(event)
             return told
+        if label == "trial_cancelled" and data.get("trial") in self._listed:
+            self._listed, self._turn = [], self._turn - 1  # the wish is repeated with the trial
         if label in ("flicker_stops", "trial_cancelled") and self._cue and current:
             self._person.stop(time)
             if self._cue.data.get("mode") == "eog":
                 self._person.look(time + self._person.reaction(), 0, 0)
-            if label == "trial_cancelled" and self._cue.data.get("listed"):
-                self._turn -= 1  # the trial is repeated, and so is the wish
             self._cue, self._due = None, math.inf
         return []
 
     def _on_cue(self, cue: Event) -> list[Event]:
         person, data = self._person, cue.data
-        self._cue = cue = cue._replace(data=data | {"listed": False})
-        self._due = cue.time + self._paradigm.timing.cue
+        self._cue, self._due = cue, cue.time + self._paradigm.timing.cue
         moved = cue.time + person.reaction()
-        if data.get("mode") == "eog":
+        if data.get("mode") in _FIXATING:
             person.look(moved, 0, 0)
         elif data.get("target") is not None:
             person.attend(moved, str(data["target"]))
@@ -74,8 +79,8 @@ class Behaviour:
                 self._pointer = None
             if self._intents:
                 self._wish = self._intents[self._turn % len(self._intents)]
-                cue.data["listed"] = not self._pointer
-                self._turn += not self._pointer
+                if not self._pointer:
+                    self._listed, self._turn = [data.get("trial")], self._turn + 1
             elif data.get("hint") in self._paradigm.labels:
                 self._wish = data["hint"]
             else:
@@ -100,7 +105,7 @@ class Behaviour:
             raise ValueError(f"a pointer must be within 180 degrees, not at {place}.")
         self._pointer, self._pointed = place, event.time
         cue = self._cue.data if self._cue else None
-        if cue is None or cue.get("target") is not None or cue.get("mode") == "eog":
+        if cue is None or cue.get("target") is not None or cue.get("mode") in _FIXATING:
             return []
         return self._choose(event.time, event.time, cue.get("trial"))
 
@@ -115,7 +120,7 @@ class Behaviour:
         elif self._pointer:
             self._person.look(moved, *self._pointer)
         else:
-            self._person.idle(moved, IDLE_STATES[IDLE_STATES.index(self._wish)])
+            self._person.idle(moved, cast(IdleState, self._wish))
         return [Event(now, "intent", {"trial": trial, "target": target})] * news
 
     def _under_pointer(self) -> str | None:

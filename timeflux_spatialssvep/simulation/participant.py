@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any
 
 import numpy as np
 import pydantic
 from pydantic import Field
-from scipy.special import ndtr
 
 from ..limits import MAX_RATE
 from ..paradigms import Paradigm, load_paradigm
@@ -17,14 +16,13 @@ from ..userfiles import explain, suggest
 from .anatomy import build_anatomy
 from .background import RHYTHM_SIDES, Background
 from .cortex import HARMONICS, excitation, spectrum
+from .timeline import IDLE_STATES, Blinks, Flicker, Gaze, IdleState, gate, light
 from .traits import draw_traits
 
 ParadigmLike = str | Path | dict[str, Any] | Paradigm
-IdleState = Literal["away", "rest", "closed"]
-IDLE_STATES: tuple[IdleState, ...] = get_args(IdleState)
 
-_RISE, _SACCADE, _ALPHA_RISE, _BLINK = 0.15, 0.04, 0.6, 0.35  # s
-_MEMORY = 2.0  # s after which nothing of a past gaze or flicker is left in the EEG
+_RISE, _SACCADE, _ALPHA_RISE = 0.15, 0.04, 0.6  # s
+_MEMORY = 0.8  # s after which nothing of a past gaze or flicker is left in the EEG
 _LAPSES, _GLANCES = 0.04, 0.12  # share of overt and of covert trials
 _ROTATING = 0.55  # attention holds a rotating field less well than a radial one
 
@@ -39,28 +37,6 @@ class _Options(pydantic.BaseModel, extra="forbid", allow_inf_nan=False):
     lapses: bool = True
     topography: Annotated[float, Field(ge=0, le=5)] = 0
     latency: Annotated[float, Field(ge=-0.05, le=0.5)] = 0
-
-
-@dataclass(eq=False)
-class _Gaze:
-    """What the eyes and the mind do from `start` until the next one starts."""
-
-    start: float
-    place: complex = 0
-    target: str | None = None
-    state: IdleState | None = None
-    end: float = math.inf
-
-
-@dataclass
-class _Flicker:
-    start: float
-    frequencies: list[float]
-    contrast: float
-    delay: float
-    gain: float
-    end: float = math.inf
-    patterns: dict[_Gaze, np.ndarray] = field(default_factory=dict)
 
 
 class Participant:
@@ -116,16 +92,15 @@ class Participant:
         )
         self.channels = [*anatomy.channels, *["photodiode"] * chosen.photodiode]
         self.rng = np.random.default_rng([chosen.seed, 4, chosen.session, chosen.run])
-        self._blink_rng, self._light_rng, noise_rng = self.rng.spawn(3)
+        blink_rng, self._light_rng, noise_rng = self.rng.spawn(3)
         mains = paradigm.filters.notch or 50
         self._background = Background(
             anatomy.sensors, anatomy.patches, self.traits, self.rate, mains, noise_rng
         )
         self._places = {label: complex(*place) for label, place in paradigm.positions.items()}
-        self._gazes = [_Gaze(-_MEMORY)]
-        self._flickers: list[_Flicker] = []
-        self._blinks: list[tuple[float, float]] = []
-        self._next_blink = self._blink_rng.exponential(1 / self.traits.blinks)
+        self._gazes = [Gaze(-_MEMORY)]
+        self._flickers: list[Flicker] = []
+        self._blinks = Blinks(self.traits.blinks, blink_rng)
 
     def reaction(self) -> float:
         """Draw the seconds from a cue to the eyes' or the attention's move."""
@@ -136,13 +111,13 @@ class Participant:
         if target not in self._places:
             raise ValueError(f"There is no target '{target}'. {suggest(target, self._places)}")
         if self.paradigm.covert:
-            self._shift(_Gaze(time, self._miss(0.1), target))
+            self._shift(Gaze(time, self._miss(0.1), target))
         else:
-            self._shift(_Gaze(time, self._places[target] + self._miss(0.2), target))
+            self._shift(Gaze(time, self._places[target] + self._miss(0.2), target))
 
     def look(self, time: float, x: float, y: float) -> None:
         """Look at a place, in degrees, with no target in mind."""
-        self._shift(_Gaze(time, complex(x, y) + self._miss(0.05)))
+        self._shift(Gaze(time, complex(x, y) + self._miss(0.05)))
 
     def idle(self, time: float, state: IdleState) -> None:
         """Look `away` from the screen, `rest` the eyes below the layout, or have them `closed`."""
@@ -156,7 +131,7 @@ class Participant:
             "rest": (reach + 4 + 6 * share) * -1j * np.exp(1j * (turn - 0.5)),
             "closed": 0,
         }[state]
-        self._shift(_Gaze(time, complex(place), state=state))
+        self._shift(Gaze(time, complex(place), state=state))
 
     def flicker(
         self, time: float, frequencies: Sequence[float] | None = None, contrast: float = 1
@@ -171,7 +146,7 @@ class Participant:
         self.stop(time)
         delay = self.rng.normal(self.traits.latency + self.options.latency, self.traits.jitter)
         gain = self.traits.moment * self.options.gain * self.rng.lognormal(0, 0.15)
-        self._flickers.append(_Flicker(time, true, contrast, delay, gain))
+        self._flickers.append(Flicker(time, true, contrast, delay, gain))
         if self.options.lapses:
             self._lapse(time)
 
@@ -194,20 +169,25 @@ class Participant:
         for gaze in self._gazes:
             if gaze.start > times[-1]:
                 break
-            alpha += np.outer(self._alpha(gaze), _gate(times, gaze.start, gaze.end, _ALPHA_RISE))
+            alpha += np.outer(self._alpha(gaze), gate(times, gaze.start, gaze.end, _ALPHA_RISE))
             pose = [gaze.place.real, gaze.place.imag, gaze.state == "closed"]
-            eyes += np.outer(pose, _gate(times, gaze.start, gaze.end, _SACCADE))
+            eyes += np.outer(pose, gate(times, gaze.start, gaze.end, _SACCADE))
             for flicker in self._flickers:
                 self._respond(response, times, gaze, flicker)
-        eyes[2] += self._blinking(times)
+        eyes[2] += self._blinks.closure(times, self._gazes, self._flickers)
         out = noise + response * arousal
         out += self._anatomy.rhythms @ (alpha * rhythms) + self._anatomy.eyes @ eyes
-        return np.vstack([out, self._light(times)]) if self.options.photodiode else out
+        if not self.options.photodiode:
+            return out
+        sensor = 200 + 5000 * light(times, self.rate, self._flickers)
+        return np.vstack([out, sensor + self._light_rng.normal(0, 15, samples)])
 
     def _miss(self, degrees: float) -> complex:
         return complex(*self.rng.normal(0, degrees, 2))
 
-    def _shift(self, gaze: _Gaze) -> None:
+    def _shift(self, gaze: Gaze) -> None:
+        if not math.isfinite(gaze.start + abs(gaze.place)):
+            raise ValueError("A gaze needs a time and a place that are finite numbers.")
         gaze.start = max(gaze.start, self._gazes[0].start)
         self._gazes = [each for each in self._gazes if each.start <= gaze.start]
         self._gazes[-1].end = gaze.start
@@ -233,14 +213,14 @@ class Participant:
         self._shift(replace(gaze, start=start, place=place, end=math.inf))
         self._shift(replace(gaze, start=start + length, end=math.inf))
 
-    def _alpha(self, gaze: _Gaze) -> np.ndarray:
+    def _alpha(self, gaze: Gaze) -> np.ndarray:
         """Alpha grows when idle, and over the hemisphere that sees the ignored side."""
         if gaze.state:
             return np.where(RHYTHM_SIDES, {"away": 1.1, "rest": 1.6, "closed": 3}[gaze.state], 1)
         side = np.sign(self._places[gaze.target].real) if gaze.target else 0
         return np.exp(self.paradigm.covert * side * RHYTHM_SIDES * self.traits.lateral_alpha / 2)
 
-    def _respond(self, out: np.ndarray, times: np.ndarray, gaze: _Gaze, flicker: _Flicker) -> None:
+    def _respond(self, out: np.ndarray, times: np.ndarray, gaze: Gaze, flicker: Flicker) -> None:
         start, end = max(gaze.start, flicker.start), min(gaze.end, flicker.end)
         delay = flicker.delay
         first, last = np.searchsorted(times, [start + delay, end + delay + _RISE])
@@ -251,10 +231,10 @@ class Participant:
             flicker.patterns[gaze] = self._patterns(gaze, flicker)
         seen = times[first:last] - delay
         tones = np.outer(flicker.frequencies, HARMONICS).reshape(-1, 1)
-        waves = np.exp(2j * np.pi * tones * (seen - flicker.start)) * _gate(seen, start, end, _RISE)
+        waves = np.exp(2j * np.pi * tones * (seen - flicker.start)) * gate(seen, start, end, _RISE)
         out[:, first:last] += (flicker.patterns[gaze] @ waves).real
 
-    def _patterns(self, gaze: _Gaze, flicker: _Flicker) -> np.ndarray:
+    def _patterns(self, gaze: Gaze, flicker: Flicker) -> np.ndarray:
         """Return the complex amplitudes (sensors, each harmonic of each stimulus)."""
         traits, paradigm, columns = self.traits, self.paradigm, []
         near = [p for p in self._places.values() if abs(p - gaze.place) < 8 * paradigm.target_size]
@@ -277,35 +257,3 @@ class Participant:
             driven = excitation(stimulus, place, near, paradigm.target_size)
             columns.append(self._anatomy.pattern(driven, frequency) * drive)
         return np.hstack(columns)
-
-    def _blinking(self, times: np.ndarray) -> np.ndarray:
-        """Return the lids' closure. People hold back most blinks while the screen flickers."""
-        while (start := self._next_blink) <= times[-1]:
-            urge, size = self._blink_rng.random(), self._blink_rng.lognormal(0, 0.25)
-            self._next_blink += _BLINK + self._blink_rng.exponential(1 / self.traits.blinks)
-            busy = any(each.start <= start < each.end for each in self._flickers)
-            shut = any(g.start <= start < g.end and g.state == "closed" for g in self._gazes)
-            if not shut and (urge < 0.15 or not busy):
-                self._blinks.append((start, size))
-        self._blinks = [blink for blink in self._blinks if blink[0] + _BLINK > times[0]]
-        lids = np.zeros(len(times))
-        for start, size in self._blinks:
-            lids += size * np.sin(np.pi * np.clip((times - start) / _BLINK, 0, 1) ** 0.7) ** 2
-        return lids
-
-    def _light(self, times: np.ndarray) -> np.ndarray:
-        """Return the photodiode's square wave. Its edges are rounded evenly, so add no delay."""
-        light, edge = np.zeros(len(times)), max(0.0003, 0.6 / self.rate)
-        for flicker in self._flickers:
-            period, since = 1 / flicker.frequencies[0], times - flicker.start
-            since -= period * np.maximum(np.round(since / period - 0.25), 0)
-            wave = ndtr(since / edge) - ndtr((since - period / 2) / edge)
-            light += wave * ndtr((flicker.end - times) / edge)
-        return 200 + 5000 * light + self._light_rng.normal(0, 15, len(times))
-
-
-def _gate(times: np.ndarray, start: float, end: float, rise: float) -> np.ndarray:
-    """Rise smoothly to one after `start` and fall after `end`. Adjoining gates add up to one."""
-    ramps = np.clip((times - np.array([[start], [end]])) / rise, 0, 1)
-    up, down = ramps * ramps * (3 - 2 * ramps)
-    return up - down

@@ -9,8 +9,9 @@ import numpy as np
 from .. import __version__
 from ..paradigms import Paradigm
 from ..paradigms.counting import letters
-from .participant import IDLE_STATES, ParadigmLike, Participant
+from .participant import ParadigmLike, Participant
 from .sitting import REFRESH, Sitting
+from .timeline import IDLE_STATES
 
 if TYPE_CHECKING:
     from ..io import CalibrationData, Recording

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..events import Event
 from .head import EOG
-from .participant import IdleState, Participant
+from .participant import Participant
+from .timeline import IdleState
 
 if TYPE_CHECKING:
     from ..streaming import Cut
