@@ -62,7 +62,7 @@ class Background:
         self._rhythm_state = np.zeros((len(self._rhythm), len(RHYTHM_SIDES), 2))
         # Every source waxes and wanes over seconds. So does the response, in the last row.
         self._spread = np.repeat([0.3, 0.4, 0.3, 0.15], [count, count, len(RHYTHM_SIDES), 1])
-        self._level = rng.standard_normal(len(self._spread))
+        self._level: np.ndarray = rng.standard_normal(len(self._spread))
         self._ready = np.empty((count + len(RHYTHM_SIDES) + 1, 0))
         self.read(4 * self._size)  # lets the filters settle
 
