@@ -44,6 +44,7 @@ class Signals:
         self._columns_in = self._columns_out = pd.Index([])
         self._names_in: tuple[str, ...] = ()
         self._names_out: tuple[str, ...] = ()
+        self._read: Chunk | None = None
 
     def read(self, port: Port) -> Chunk | None:
         """Return the samples on a port, if there are any. Unusable ones raise a ValueError."""
@@ -68,7 +69,7 @@ class Signals:
                 "The signal, or its rate, is not made of numbers. Check that the graph's edges "
                 "bring EEG here, and not events."
             ) from None
-        chunk = Chunk(data, times, rate, self._names_in, tuple(meta.get("kept", ())))
+        self._read = chunk = Chunk(data, times, rate, self._names_in, tuple(meta.get("kept", ())))
         if rate and meta.get("even"):
             return chunk
         chunk = self._intake.push(chunk)
@@ -82,9 +83,15 @@ class Signals:
         if chunk.channels != self._names_out:
             self._names_out, self._columns_out = chunk.channels, pd.Index(chunk.channels)
         meta = (source.meta if source else None) or {}
-        same = source is not None and meta.get("even") and meta.get("rate") == chunk.rate
-        index = source.data.index if source and same else to_index(chunk.times)
-        port.data = pd.DataFrame(chunk.data, index, self._columns_out, copy=False)
+        read = self._read
+        if source is None or read is None or chunk.times is not read.times:
+            port.data = pd.DataFrame(
+                chunk.data, to_index(chunk.times), self._columns_out, copy=False
+            )
+        elif chunk.data is read.data and chunk.channels == read.channels:
+            port.data = source.data
+        else:
+            port.data = pd.DataFrame(chunk.data, source.data.index, self._columns_out, copy=False)
         port.meta = {**meta, "rate": chunk.rate, "even": True} if chunk.rate else {}
         if chunk.kept:
             port.meta["kept"] = chunk.kept

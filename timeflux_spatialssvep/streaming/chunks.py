@@ -48,16 +48,17 @@ class Breaks:
         if self._form is None:
             first: str | None = START
         elif chunk[2:] == self._form:
-            first = _jump(times[0] - self._time, rate)
+            first = _jump(times.item(0) - self._time, rate)
         elif rate != self._form[0]:
             first = f"the sampling rate changed to {rate:g} Hz"
         else:
             first = "the channels changed"
-        self._form, self._time = chunk[2:], times[-1]
+        self._form, self._time = chunk[2:], times.item(-1)
         steps = times[1:] - times[:-1]
-        odd = np.abs(steps - 1 / rate) > 0.5 / rate
-        if not odd.any():
+        sizes = steps.tolist() or [1 / rate]  # on a short chunk, lists are faster than NumPy
+        if min(sizes) >= 0.5 / rate and max(sizes) <= 1.5 / rate:
             return [(chunk, first)]
+        odd = np.abs(steps - 1 / rate) > 0.5 / rate
         edges = [0, *(np.flatnonzero(odd) + 1), len(times)]
         reasons = [first, *(_jump(step, rate) for step in steps[odd])]
         return [(chunk.part(*edges[n : n + 2]), reason) for n, reason in enumerate(reasons)]

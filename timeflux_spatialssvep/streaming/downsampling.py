@@ -79,7 +79,7 @@ class Downsampler:
         else:
             result = interpolate(data, positions)
             stamps = times[rows] + ((positions - rows) / run.rate - self._delay)
-        if math.isnan(data.sum()):
+        if math.isnan(np.vdot(data, data)):
             missing = np.cumsum(np.vstack([np.zeros(data.shape[1]), np.isnan(data)]), axis=0)
             since = np.maximum(rows + 1 - math.ceil(self._ratio), 0)
             result[missing[rows + 1] > missing[since]] = np.nan

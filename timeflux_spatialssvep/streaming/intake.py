@@ -76,10 +76,10 @@ class Intake:
         return chunk._replace(rate=self._measured)
 
     def _is_jittered(self, chunk: Chunk) -> bool:
-        steps = np.diff(chunk.times, prepend=self._last)
+        steps = chunk.times - np.concatenate([[self._last], chunk.times[:-1]])
         self._last = chunk.times[-1]
         self._count += len(steps)
-        for index in np.flatnonzero(steps < 0.8 / chunk.rate):
+        for index in (steps < 0.8 / chunk.rate).nonzero()[0].tolist():
             self._crowded.append(self._count - len(steps) + index)
             if len(self._crowded) == 5 and self._crowded[-1] - self._crowded[0] < 10 * chunk.rate:
                 return True

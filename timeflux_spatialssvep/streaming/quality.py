@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy import signal
+from scipy import fft, signal
 
 from ..channels import kind, listing, positions
 from .chunks import Breaks, Chunk
@@ -121,7 +121,7 @@ class Quality:
         back = [n for n in good if (self._places[n][1] or 0) < -0.5] or good
         if not back or last - first < max(8, 0.8 * self._rate):
             return None
-        spectrum, hertz = self._spectrum(self._history.data[first:last, back], padding=8)
+        spectrum, hertz = self._spectrum(self._history.data[first:last, back], padding=4)
         power = (np.abs(spectrum) ** 2).mean(axis=1)
         free = np.abs(hertz[:, None] - frequencies).min(axis=1) >= 2
         ratios = []
@@ -152,9 +152,9 @@ class Quality:
         data = data - data.mean(axis=0)
         data -= ramp * (ramp.T @ data) / (ramp.T @ ramp)
         window = signal.windows.hann(len(data))[:, None]
-        size = padding * len(data)
-        spectrum = np.fft.rfft(data * window, size, axis=0) * np.sqrt(2 / size / (window**2).sum())
-        return spectrum, np.fft.rfftfreq(size, 1 / self._rate)
+        size = fft.next_fast_len(padding * len(data))
+        spectrum = fft.rfft(data * window, size, axis=0) * np.sqrt(2 / size / (window**2).sum())
+        return spectrum, fft.rfftfreq(size, 1 / self._rate)
 
 
 def _rms(spectrum: np.ndarray) -> np.ndarray:

@@ -1,5 +1,7 @@
 """A recursive filter that is cheap on short chunks."""
 
+import math
+
 import numpy as np
 from scipy import signal
 
@@ -32,9 +34,9 @@ class Recursion:
 
     def push(self, data: np.ndarray) -> np.ndarray:
         """Filter the next samples, (samples, channels)."""
-        finite = np.isfinite(data)
-        if self._stopped is None and finite.all():
+        if self._stopped is None and math.isfinite(np.vdot(data, data)):
             return self._run(data)
+        finite = np.isfinite(data)
         changes = np.flatnonzero((finite[1:] != finite[:-1]).any(axis=1)) + 1
         result = np.empty(data.shape)
         for start, stop in zip([0, *changes], [*changes, len(data)], strict=True):
