@@ -12,6 +12,8 @@ from ..limits import MAX_CHANNELS, MAX_RATE, MAX_VALUES
 SIGNATURE = "spatialssvep"
 FORMAT = 1
 
+CUT = "The file is cut off. What it holds was read."
+
 
 class Refusal(ValueError):
     """A reason not to read a file, in our own words. It continues "Cannot read 'FILE': "."""

@@ -17,6 +17,8 @@ def complete(recording: Recording) -> None:
     """Finish a recording that a reader has just made."""
     if not len(recording.times):
         raise Refusal("it is cut off before its first sample. Choose another file.")
+    if (light := recording.settings.get("photodiode")) in recording.eeg:
+        recording.kinds[recording.channels.index(light)] = "photodiode"
     if not recording.eeg:
         raise Refusal(
             f"it holds no EEG. Its channels: {listing(recording.channels)}. Choose another file."

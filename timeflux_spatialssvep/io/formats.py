@@ -29,7 +29,7 @@ def read_recording(path: str | Path, stream: str | None = None) -> Recording:
         With one line on why, if the file is empty, foreign, past the limits or has no EEG.
     """
     path = Path(path)
-    damaged = "it is damaged, or not of the format that its name says ({}). Export it again."
+    damaged = "it is cut off, damaged or of another format ({}). Copy or export it again."
     with refusing(f"Cannot read '{path}'", damaged):
         recording = _read(path, stream)
         check_size(len(recording.channels), recording.rate)
@@ -50,6 +50,10 @@ def _read(path: Path, stream: str | None) -> Recording:
         from .xdf import read_xdf
 
         return read_xdf(path, stream)
+    if ending in (".hdf5", ".h5", ".hdf"):
+        from .hdf5 import read_hdf5
+
+        return read_hdf5(path, stream)
     if ending not in (".bdf", ".edf", ".gdf", ".vhdr", ".set", ".cnt", ".fif"):
         raise Refusal(f"it is not of a known format. Those are {_ENDINGS}.")
     if stream is not None:

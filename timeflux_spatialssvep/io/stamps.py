@@ -37,7 +37,7 @@ def synchronise(stamps: np.ndarray, offsets: Sequence[tuple[float, float]]) -> n
         return stamps
     runs = np.split(table, np.flatnonzero(np.abs(np.diff(table[:, 1])) > 1) + 1)
     runs = [run for run in runs if len(run) > 1] or runs  # A lone one is a bad measurement.
-    starts = np.flatnonzero(np.abs(np.diff(stamps)) > 1) + 1 if len(runs) > 1 else []
+    starts = np.flatnonzero((np.abs(np.diff(stamps)) > 1) & (len(runs) > 1)) + 1
     parts, current = np.split(stamps.copy(), starts), 0
     for part in parts:
         away = [max(run[0, 0] - part[0], part[0] - run[-1, 0], 10) for run in runs[current:]]

@@ -1,5 +1,6 @@
 """Read the formats that MNE knows."""
 
+import re
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,10 @@ import numpy as np
 from ..channels import kind, positions
 from ..events import Event
 from . import headers
-from ._shared import SIGNATURE, Refusal, caught, check_size, own_description
+from ._shared import CUT, SIGNATURE, Refusal, caught, check_size, own_description
 from .recording import Recording
 
 _KINDS = {"eeg": "eeg", "eog": "eog", "stim": "trigger"}
-_CUT = "The file is cut off. What it holds was read."
 
 
 def read_with_mne(path: Path, ending: str) -> Recording:
@@ -27,9 +27,11 @@ def read_with_mne(path: Path, ending: str) -> Recording:
         cut = len(recording.times) < raw.n_times
         if ending == ".bdf":
             _restore_biosemi(source, recording)
-    signs = ("does not match the file size", "outside data range", "Invalid tag")
-    if not notes and (cut or any(sign in str(w.message) for w in raised for sign in signs)):
-        notes = [_CUT]
+    said = " ".join(str(warning.message) for warning in raised)
+    if not notes and (cut or "Split raw file detected" in said):
+        notes = [CUT]
+    elif not notes and re.search(r"Omitted \d+ annotation", said):
+        notes = ["Some events lie outside the EEG, and were left out. The file may be cut off."]
     recording.warnings += notes
     return recording
 
@@ -40,10 +42,11 @@ def _open(path: Path, ending: str) -> Any:
         if own and own[SIGNATURE] == "calibration":
             raise Refusal("it is a calibration, not a recording. Choose the run's .xdf file.")
         try:
-            return mne.io.read_raw_fif(path, on_split_missing="raise", verbose="error")
+            return mne.io.read_raw_fif(path, on_split_missing="warn", verbose="warning")
         except ValueError as error:
             if "No raw data" in str(error):
-                raise Refusal("it holds no continuous EEG. Choose a raw file.") from None
+                what = "it is cut off before its first samples, or holds no continuous EEG"
+                raise Refusal(f"{what}. Choose a whole raw file.") from None
             raise
     if ending in (".edf", ".bdf"):
         reader = mne.io.read_raw_edf if ending == ".edf" else mne.io.read_raw_bdf
@@ -59,7 +62,16 @@ def _open(path: Path, ending: str) -> Any:
         ".set": mne.io.read_raw_eeglab,
         ".cnt": mne.io.read_raw_cnt,
     }
-    return readers[ending](path, verbose="warning")
+    try:
+        return readers[ending](path, verbose="warning")
+    except FileNotFoundError:
+        raise Refusal(
+            "the file with its samples is missing. Put its .fdt file beside it."
+        ) from None
+    except TypeError as error:
+        if "number of trials" in str(error):
+            raise Refusal("it holds epochs. Export the continuous EEG.") from None
+        raise
 
 
 def _convert(raw: Any) -> Recording:
@@ -151,7 +163,7 @@ def _restore_biosemi(path: Path, recording: Recording) -> None:
     if "Status" not in recording.channels:
         return
     words = headers.read_status(path)
-    if words is not None and len(words) >= len(recording.times):
+    if len(words) >= len(recording.times):
         recording.data[recording.channels.index("Status")] = words[: len(recording.times)]
     # The eight sockets after the cap's are external ones, whatever a lab has named them.
     names, kinds = recording.channels, recording.kinds

@@ -25,8 +25,9 @@ def trigger_events(
             "If the stream was resampled, its codes are lost: record without resampling."
         ]
     starts, codes = _runs(np.arange(len(values)), values)
-    codes, notes = codes.astype(np.int64), []
-    # A plain channel of this name can hold codes of up to 16 bits, but no word's flags above them.
+    codes = codes.astype(np.int64)
+    notes = []
+    # BioSemi has its triggers in the low 16 bits, and flags above them.
     if re.match(r"status|trig1", name, re.IGNORECASE) and (codes >> 16).any():
         notes += _status(codes, np.diff(starts, append=len(values)))
         starts, codes = _runs(starts, codes & 0xFFFF)
@@ -61,7 +62,7 @@ def _runs(starts: np.ndarray, codes: np.ndarray) -> tuple[np.ndarray, np.ndarray
 
 
 def _status(words: np.ndarray, lengths: np.ndarray) -> list[str]:
-    notes = []
+    notes: list[str] = []
     if not (words & 0xFE0000).any():  # Only the epoch bit: a program has dropped the others.
         return notes
     if lost := lengths[words & _CMS_IN_RANGE == 0].sum() / lengths.sum():
@@ -72,6 +73,12 @@ def _status(words: np.ndarray, lengths: np.ndarray) -> list[str]:
     if (words & _LOW_BATTERY).any():
         notes.append("BioSemi's battery was low. Charge it before the next run.")
     return notes
+
+
+def flickering_bits(values: np.ndarray, rate: float) -> list[int]:
+    """Return the bits of a trigger channel that seem to carry a photodiode."""
+    starts, codes = _runs(np.arange(len(values)), np.nan_to_num(values))
+    return [] if (codes != np.rint(codes)).any() else _flickering(starts / rate, codes.astype(int))
 
 
 def _flickering(seconds: np.ndarray, codes: np.ndarray) -> list[int]:

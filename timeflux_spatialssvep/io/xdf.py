@@ -14,7 +14,7 @@ import numpy as np
 
 from ..channels import distinct, kind
 from ..events import Event
-from ._shared import SIGNATURE, Refusal, check_size, event_data, number_label, own_description
+from ._shared import CUT, SIGNATURE, Refusal, check_size, event_data, number_label, own_description
 from .calibration import CalibrationData, restore
 from .recording import Recording
 from .stamps import estimate_rate, smooth, synchronise
@@ -33,9 +33,11 @@ def read_xdf(path: Path, wanted: str | None = None) -> Recording:
         streams = list(contents.streams.values())
         notes = []
         if contents.cut or not all(stream.closed for stream in streams):
-            notes.append("The file is cut off: it was not closed properly. What it holds was read.")
+            notes.append(CUT)
         if contents.skipped:
             notes.append(f"The file is damaged: {contents.skipped} bytes of it were skipped.")
+        if notes and not any(stream.samples for stream in streams):
+            raise Refusal("it is cut off before its first samples. Choose another file.")
         parts = _choose(streams, wanted, bool(own), notes)
         recording = _read_signal(file, parts, bool(own))
         recording.warnings += notes

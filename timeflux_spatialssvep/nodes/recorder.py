@@ -12,6 +12,7 @@ from ..events import Event
 from ..io import CalibrationData
 from ..io.journal import Journal
 from ._ports import checked, problem, read_events, to_seconds, write_events
+from ._signals import Problems
 
 _DISPLAY_ONLY = ("traces", "evidence")
 
@@ -60,6 +61,7 @@ class Recorder(Node):
         if folder.is_file():
             raise ValueError(f"folder '{folder}' is a file. Name a folder.")
         self._journal = Journal(folder, participant, name, settings or {})
+        self._problems = Problems(self)
         self._path: Path | None = None
         self._trouble: str | None = None
         self._refused: str | None = None
@@ -110,8 +112,5 @@ class Recorder(Node):
             write_events(self.o_events, [Event(clock.now(), "recording", {"path": str(path)})])
         if trouble != self._trouble:
             self._trouble = trouble
-            event = problem("recording", trouble)
-            if trouble:
-                self.logger.warning(trouble)
-            self._journal.add_event(event)
-            write_events(self.o_events, [event])
+            self._problems.set("recording", trouble)
+            self._journal.add_event(problem("recording", trouble))

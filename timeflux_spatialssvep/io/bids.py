@@ -1,0 +1,121 @@
+"""Write a recording into a BIDS data set, with mne-bids."""
+
+import dataclasses
+import datetime
+import itertools
+import re
+from pathlib import Path
+
+from ..events import Event
+from ._shared import caught
+from .fif import to_raw
+from .recording import Recording
+
+_YEAR_2001, _YEAR_2100 = 1e9, 4.1e9  # Stamps between these are dates; others count from a boot.
+
+
+def write_bids(
+    recording: Recording,
+    root: Path,
+    subject: str | None = None,
+    session: str | None = None,
+    task: str | None = None,
+) -> Path:
+    """Add a recording to the data set at `root` as the next run, and return its header's path.
+
+    The subject and the task are by default the recording's participant and app.
+    """
+    try:
+        import mne_bids
+        import pybv  # noqa: F401
+    except ImportError:
+        raise ValueError(
+            'Export to BIDS needs an extra. Install it: pip install "timeflux-spatialssvep[bids]"'
+        ) from None
+
+    paradigm = recording.settings.get("paradigm") or {}
+    subject = subject or _subject(recording)
+    task = task or re.sub("[^A-Za-z0-9]", "", paradigm.get("name", "")) or "ssvep"
+    for option, label in {"subject": subject, "session": session, "task": task}.items():
+        if label is not None and not re.fullmatch("[A-Za-z0-9]+", label):
+            raise ValueError(f"BIDS allows only A-Z, a-z and 0-9 in --{option}, not '{label}'.")
+    for run in itertools.count(1):
+        target = mne_bids.BIDSPath(
+            subject, session, task, run=f"{run:02}", root=root, datatype="eeg"
+        )
+        if not any(target.directory.glob(f"{target.basename}_*")):
+            break
+
+    names = [_cell(name) for name in recording.channels]
+    events = [event._replace(label=_cell(event.label)) for event in _events(recording)]
+    raw = to_raw(dataclasses.replace(recording, channels=names, events=events, settings={}))
+    raw.set_montage(None)  # BIDS wants measured places, and ours are a template's.
+    raw.info["line_freq"] = paradigm.get("filters", {}).get("notch")
+    if _YEAR_2001 < recording.times[0] < _YEAR_2100:
+        raw.set_meas_date(
+            datetime.datetime.fromtimestamp(recording.times[0], datetime.timezone.utc)
+        )
+    codes = {label: n for n, label in enumerate(sorted(set(raw.annotations.description)), 1)}
+    with caught():
+        written = mne_bids.write_raw_bids(
+            raw,
+            target,
+            event_id=codes or None,
+            format="BrainVision",
+            allow_preload=True,
+            verbose="error",
+        )
+        if codes:
+            table = written.copy().update(suffix="events", extension=".tsv")
+            _unround(Path(table.fpath), raw.annotations.onset.tolist())
+        if recording.settings.get("simulated"):
+            sidecar = written.copy().update(suffix="eeg", extension=".json")
+            note = {"TaskDescription": "Simulated EEG. No person was recorded."}
+            mne_bids.update_sidecar_json(sidecar, note, verbose="error")
+    return Path(written.fpath)
+
+
+def _unround(table: Path, onsets: list[float]) -> None:
+    """Put back the onsets that mne-bids has rounded to samples, which blurs the phase."""
+    header, *rows = table.read_text(encoding="utf-8-sig").splitlines()
+    if len(rows) == len(onsets):
+        rests = (row[row.index("\t") :] for row in rows)
+        rows = [f"{onset:.6f}{rest}" for onset, rest in zip(onsets, rests, strict=True)]
+        table.write_text("\n".join([header, *rows, ""]), encoding="utf-8", newline="\n")
+
+
+def _subject(recording: Recording) -> str:
+    code = str(recording.settings.get("participant") or "")
+    if not code and recording.settings.get("simulated"):
+        return "simulated"
+    label = re.sub("^sub-|[-_ ]", "", code)
+    if not re.fullmatch("[A-Za-z0-9]+", label):
+        why = f"BIDS cannot hold the code '{code}'" if code else "The file names no participant"
+        raise ValueError(f"{why}. Give one in letters and digits with --subject.")
+    return label
+
+
+def _events(recording: Recording) -> list[Event]:
+    """Return a foreign file's events, or the trials and selections of a run of ours."""
+    if not recording.native:
+        return recording.events
+    labels = {marker.time: marker.label for marker in recording.markers()}
+    ends = {(label, str(data.get("trial"))): time for time, label, data in recording.events}
+    events = []
+    for time, label, data in recording.events:
+        trial = str(data.get("trial"))
+        if label == "flicker_starts":
+            name = (
+                "BAD cancelled" if ("trial_cancelled", trial) in ends else data.get("mode", "use")
+            )
+            duration = max(0, ends.get(("flicker_stops", trial), time) - time)
+            events.append(Event(time, labels.get(time, str(name)), {"duration": duration}))
+        elif label == "selection":
+            events.append(Event(time, f"selection/{data.get('target')}", {}))
+    return events
+
+
+def _cell(text: str) -> str:
+    """Keep a name from breaking a table's row, and from running as a spreadsheet's formula."""
+    text = " ".join(text.split()).replace('"', "'") or "unnamed"
+    return f"'{text}" if re.match(r"[=@]|[+-](?![\d.]*$)", text) else text
