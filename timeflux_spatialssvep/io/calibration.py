@@ -112,10 +112,10 @@ def save_calibration(folder: str | Path, data: CalibrationData, name: str = "cal
     volts = epochs.astype(float) * _VOLTS
     saved = mne.EpochsArray(volts, info, np.array(events), start, names, verbose="error")
     with scratch(Path(folder)) as drafts:
-        saved.save(drafts / "draft-epo.fif", verbose="error")
+        saved.save(drafts / "draft", verbose="error")
         if len(list(drafts.iterdir())) > 1:
             raise ValueError("The calibration is over 2 GB. Lower filters.rate, or drop channels.")
-        return publish(drafts / "draft-epo.fif", dated(Path(folder), name, "-epo.fif"))
+        return publish(drafts / "draft", dated(Path(folder), name, "-epo.fif"))
 
 
 def load_calibration(path: str | Path, paradigm: Paradigm | None = None) -> CalibrationData:

@@ -1,6 +1,5 @@
 """Turn the rough timestamps of a recorded stream into the times of its samples."""
 
-import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -58,13 +57,30 @@ def smooth(stamps: np.ndarray, rate: float) -> np.ndarray:
     """
     if not len(jumps(stamps, rate)) and _roughness(stamps) < 2e-6:
         return stamps
-    times = np.empty(len(stamps))
-    for start, stop in itertools.pairwise([0, *_breaks(stamps, rate), len(stamps)]):
-        part = stamps[start:stop] - stamps[start]
-        index = np.arange(len(part)) - (len(part) - 1) / 2
-        period = index @ part / (index @ index) if len(part) > 10 * rate else 1 / rate
-        times[start:stop] = stamps[start] + part.mean() + index * period
-    return times
+    parts = np.split(stamps, _breaks(stamps, rate))
+    longest = max(parts, key=len)
+    # A short stretch gives a poor slope, so it borrows that of the longest.
+    period = _line(longest)[1] if len(longest) > rate else 1 / rate
+    lines = [_line(part, None if len(part) > 20 * rate else period) for part in parts]
+    return np.concatenate(
+        [
+            first + slope * np.arange(len(part))
+            for part, (first, slope) in zip(parts, lines, strict=True)
+        ]
+    )
+
+
+def _line(stamps: np.ndarray, period: float | None = None) -> tuple[float, float]:
+    """Return the first time and the period by least squares, less the stamps of any stall."""
+    elapsed, index, half = stamps - stamps[0], np.arange(len(stamps)), len(stamps) // 2
+    slope = period or float(np.median(elapsed[-half:] - elapsed[:half])) / (len(stamps) - half)
+    for _ in range(2):
+        error = elapsed - slope * index
+        error = np.abs(error - np.median(error))
+        kept = error <= 10 * np.median(error) + 1e-4
+        x, y = index[kept] - index[kept].mean(), elapsed[kept]
+        slope = period or float(x @ y / (x @ x))
+    return float(stamps[0] + y.mean() - slope * index[kept].mean()), slope
 
 
 def _roughness(stamps: np.ndarray) -> float:
@@ -82,7 +98,9 @@ def _breaks(stamps: np.ndarray, rate: float) -> list[int]:
         floor = blocks.min(axis=1)
         delay -= np.median(floor[lag:] - floor[:-lag]) / (lag * size) * np.arange(len(delay))
     floor = blocks.min(axis=1)
-    least = max(0.75 / rate, 9 * float(np.median(np.abs(np.diff(floor)))), 0.001)
+    # A loss is at least a sample, and at least most of a chunk, whose stamps are bunched.
+    wobble, bunching = np.median(np.abs(np.diff(floor))), np.median(np.ptp(blocks, axis=1))
+    least = max(0.75 / rate, 0.001, float(9 * wobble), float(0.6 * bunching))
     padded = np.pad(floor, _AROUND, mode="edge")
     lows = np.lib.stride_tricks.sliding_window_view(padded, _AROUND).min(axis=1)
     # Close the floor's upward spikes, which are delays. What remains are the lasting levels.

@@ -108,6 +108,6 @@ def _resting(codes: np.ndarray) -> tuple[np.ndarray, int]:
         always, ever = always & ~0xFF00, ever & ~0xFF00
     if hubs and hubs[0] == always >= 0:
         return codes & ~always, 0
-    if hubs and (hubs[0] == ever or len(visits) > 3):
+    if hubs and (hubs[0] == ever or len(visits) > 3) and (codes.all() or hubs[0] == 255):
         return codes, hubs[0]
     return codes, 0

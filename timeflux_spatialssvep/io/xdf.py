@@ -112,11 +112,11 @@ def _choose(streams: list[Stream], wanted: str | None, own: bool, notes: list[st
     check_size(best.channels, best.rate or 1)
 
     def continues(stream: Stream) -> bool:
-        same = ("name", "source_id", "hostname")
+        source = [(s.name, s.text("source_id"), s.text("hostname")) for s in (stream, best)]
         return (
             (stream.rate, stream.channels) == (best.rate, best.channels)
             and set(_channels(stream)[0]) == set(_channels(best)[0])
-            and (own or all(stream.text(key) == best.text(key) for key in same))
+            and (own or (source[0] == source[1] and bool(source[0][1])))
         )
 
     parts = [best]
