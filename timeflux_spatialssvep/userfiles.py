@@ -77,7 +77,9 @@ def parse_yaml(text: str, name: str, *, typed: bool = True) -> dict[str, Any]:
             hint = " Put text with a backslash in single quotes."
         elif "\\t" in str(error.problem):
             hint = " Indent with spaces, not tabs."
-        raise ValueError(f"'{name}', line {line}: {str(error.problem).rstrip('.')}.{hint}") from None
+        raise ValueError(
+            f"'{name}', line {line}: {str(error.problem).rstrip('.')}.{hint}"
+        ) from None
     except yaml.YAMLError as error:
         raise ValueError(f"'{name}' is not YAML: {str(error).splitlines()[0]}.") from None
     if not isinstance(content, dict):

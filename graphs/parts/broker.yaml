@@ -1,0 +1,11 @@
+# A graph of its own, imported when BROKER_PORT is set. Its messages are pickles, which can run
+# code, so it must stay on 127.0.0.1.
+graphs:
+  - id: broker
+    nodes:
+      - id: broker
+        module: timeflux.nodes.zmq
+        class: Broker
+        params:
+          address_in: tcp://127.0.0.1:{{ BROKER_PORT | int }}
+          address_out: tcp://127.0.0.1:{{ BROKER_PORT | int + 1 }}

@@ -1,0 +1,75 @@
+# Each output is turned on by one setting.
+nodes:
+{% if RECORD %}
+  - id: recorder
+    module: timeflux_spatialssvep.nodes
+    class: Recorder
+    params:
+      folder: {{ DATA }}
+      participant: {{ PARTICIPANT }}
+      name: {{ paradigm.name }}
+      settings: {{ header }}
+{% endif %}
+{% if LSL_OUT %}
+  - id: lsl_selections
+    module: timeflux_spatialssvep.nodes
+    class: LSLOutlet
+    params: {name: "{{ LSL_OUT }}-selections", type: Markers, labels: [selection], field: target}
+  - id: lsl_markers
+    module: timeflux_spatialssvep.nodes
+    class: LSLOutlet
+    params: {name: "{{ LSL_OUT }}-markers", type: Markers}
+{% endif %}
+{% if OSC_OUT %}
+  - id: osc_selections
+    module: timeflux.nodes.osc
+    class: Client
+    params: {address: /selection, ip: {{ osc.ip }}, port: {{ osc.port }}}
+  - id: osc_markers
+    module: timeflux.nodes.osc
+    class: Client
+    params: {address: /marker, ip: {{ osc.ip }}, port: {{ osc.port }}}
+{% endif %}
+{% if HDF5 %}
+  - id: hdf5
+    module: timeflux.nodes.hdf5
+    class: Save
+    # It fails on an event that is longer than this.
+    params: {path: {{ folder }}, min_itemsize: 16384}
+{% endif %}
+{% if BROKER_PORT %}
+  - id: publish
+    module: timeflux.nodes.zmq
+    class: Pub
+    params: {topic: "", address: "tcp://127.0.0.1:{{ BROKER_PORT }}"}
+{% endif %}
+
+edges:
+{% if RECORD %}
+  - {source: source, target: recorder}
+  - {source: "protocol:log", target: "recorder:events"}
+{% if paradigm.rules != "timing" %}
+  - {source: "calibration:calibration", target: "recorder:calibration"}
+{% endif %}
+{% endif %}
+{% if LSL_OUT %}
+  - {source: "protocol:events", target: "lsl_selections:events"}
+  - {source: "protocol:events", target: "lsl_markers:events"}
+{% endif %}
+{% if OSC_OUT %}
+  - {source: "protocol:selections", target: osc_selections}
+  - {source: "protocol:events", target: osc_markers}
+{% endif %}
+{% if HDF5 %}
+  - {source: source, target: "hdf5:eeg"}
+  - {source: "protocol:events", target: "hdf5:events"}
+{% endif %}
+{% if BROKER_PORT %}
+  - {source: source, target: "publish:eeg"}
+  - {source: "protocol:events", target: "publish:events"}
+{% endif %}
+
+feedback:
+{% if RECORD %}
+  - {source: "recorder:events", target: "protocol:events_recorder"}
+{% endif %}

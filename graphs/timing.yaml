@@ -1,0 +1,20 @@
+# Run with `timeflux graphs/timing.yaml`, then open http://127.0.0.1:8000/timing/
+# Settings choose the parts: try `-e SOURCE=lsl`.
+{% if BROKER_PORT %}
+import: [parts/broker.yaml]
+{% endif %}
+graphs:
+  - id: timing
+    rate: 100
+    nodes:
+      - id: app
+        module: timeflux_spatialssvep.nodes
+        class: App
+        params:
+          paradigm: paradigms/timing.yaml
+          parts:
+            - parts/stage.yaml
+            - parts/sources/$SOURCE.yaml
+            - parts/filters.yaml
+            - parts/epochs.yaml
+            - parts/outputs.yaml

@@ -1,0 +1,23 @@
+"""`spatialssvep demo`."""
+
+import click
+
+from ._launch import find_graph, launch
+
+
+@click.command("demo")
+@click.argument("app", default="dial")
+@click.option("--port", type=click.IntRange(1, 65535), help="The page's port.  [default: 8000]")
+@click.option("--no-browser", is_flag=True, help="Do not open the page.")
+def command(app: str, port: int | None, no_browser: bool) -> None:
+    """Try an app on a simulated participant who is already calibrated.
+
+    The apps are dial (the default), navigation, rings, covert_sides, covert_dots and board.
+    """
+    settings = {"SOURCE": "simulator", "CALIBRATED": str(app != "timing")}
+    settings["OPEN_PAGE"] = str(not no_browser)
+    # A lab's settings for its amplifier do not apply.
+    settings |= dict.fromkeys(
+        ("CALIBRATION", "EXTEND", "PHOTODIODE", "PARTICIPANT", "CHANNELS"), ""
+    )
+    launch(find_graph(app), settings | ({"PORT": str(port)} if port else {}))

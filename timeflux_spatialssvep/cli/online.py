@@ -1,0 +1,165 @@
+"""Push a recording, chunk by chunk, through the graph's own nodes."""
+
+import time
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+from timeflux.core.exceptions import TimefluxException
+from timeflux.core.io import Port
+
+from ..events import Event
+from ..io import CalibrationData, Recording
+from ..nodes._circuit import Circuit, Supply
+from ..nodes._ports import read_events, to_index, write_events
+from ..nodes._trainable import Trainable
+from ..paradigms import Filters, load_paradigm, playback
+from ..paradigms.description import Calibration, Decoding
+from ..parts import Edge, load_parts
+from ..plan import decoding_plan, file_filters
+from ..settings import Settings
+from ..streaming.offline import chunks_of
+
+CHUNK_SECONDS = 0.1
+_COLLECTING = ("parts/filters.yaml", "parts/epochs.yaml", "parts/calibration.yaml")
+_DECODING = (*_COLLECTING, "parts/decoders/$DECODER.yaml")
+
+
+class Replayed(NamedTuple):
+    """A trial's decision, live and again. None is idle, and `seconds` None is no answer."""
+
+    trial: int
+    live: str | None
+    again: str | None
+    intent: str | None
+    seconds: float | None
+
+
+def predict(
+    train: Recording,
+    test: Recording,
+    train_markers: Sequence[Event],
+    test_markers: Sequence[Event],
+    *,
+    window: tuple[float, float],
+    filters: Filters,
+    frequencies: Sequence[float],
+    photodiode: str | None,
+    decoder: str,
+    positions: Mapping[str, tuple[float, float]] | None,
+    stop: float | None,
+    idle: str | None,
+) -> list[tuple[str | None, float] | None]:
+    """Return the label and the seconds for each test marker, or None if it was dropped."""
+    plan = {
+        "paradigm": None,
+        "filters": filters,
+        "window": window,
+        "frequencies": list(frequencies),
+        "positions": positions,
+        "decoding": Decoding(decoder=decoder, stop=stop, idle=idle is not None, adapt=False),
+        "rejection": Calibration(),
+        "idle_label": idle,
+        "PHOTODIODE": photodiode,
+    }
+    # Within one file, each pass cuts every trial, as the photodiode's latency is learnt from all.
+    same = train is test
+    script = _script(train_markers, "calibration", test_markers if same else ())
+    script.append(Event(float("inf"), "training_starts", {}))
+    kept = [e for e in _run(train, script, _COLLECTING, plan) if e.label == "calibration"]
+    if not kept:
+        raise ValueError("Every training trial was dropped. Run without --online to see why.")
+    script = _script(test_markers, "use", train_markers if same else (), stop is not None)
+    answers = _answers(_run(test, [kept[0]._replace(time=-1e18), *script], _DECODING, plan))
+    found = (answers.get(number) for number in range(len(test_markers)))
+    return [answer and (answer["result"], answer["seconds"]) for answer in found]
+
+
+def reproduce(recording: Recording) -> list[Replayed]:
+    """Decide again each trial that a live run decided, from its raw EEG and its calibrations."""
+    if not (live := playback.decisions(recording)):
+        return []
+    plan = decoding_plan(load_paradigm(recording.settings["paradigm"]))
+    plan["PHOTODIODE"] = recording.settings.get("photodiode")
+    again = _answers(_run(recording, playback.as_it_was(recording), _DECODING, plan))
+    intents = {e.data["trial"]: e.data["target"] for e in recording.events if e.label == "intent"}
+    return [
+        Replayed(
+            trial,
+            event.data["result"],
+            again.get(trial, {}).get("result"),
+            intents.get(trial),
+            again.get(trial, {}).get("seconds"),
+        )
+        for trial, event in live.items()
+    ]
+
+
+def _script(
+    markers: Sequence[Event], mode: str, others: Sequence[Event], partial: bool = False
+) -> list[Event]:
+    script = [playback.as_marker(event, n, mode, partial) for n, event in enumerate(markers)]
+    script += [playback.as_marker(event, -n, "void") for n, event in enumerate(others, 1)]
+    return sorted(script, key=lambda event: event.time)
+
+
+def _answers(events: Iterator[Event]) -> dict[int, dict[str, Any]]:
+    answers = {}
+    for _, label, data in events:
+        if label == "predict":
+            answers[data.get("trial", len(answers))] = data
+        elif label == "problem" and data["id"] == "decoder_training" and data["text"]:
+            raise ValueError(data["text"])
+    return answers
+
+
+def _run(
+    recording: Recording, script: Sequence[Event], parts: Sequence[str], plan: dict[str, Any]
+) -> Iterator[Event]:
+    """Stand in for the source and the protocol, and yield what the other nodes say."""
+    variables = Settings(SOURCE="replay").model_dump() | plan
+    variables |= {
+        "DECODER": plan["decoding"].decoder,
+        "simulated": None,
+        "PARTICIPANT": "anonymous",
+    }
+    variables["filters"] = file_filters(plan["filters"], recording, plan["PHOTODIODE"])
+    part = load_parts(parts, variables)
+    part.edges.append(Edge(source="source:calibration", target="calibration:calibration"))
+    source, protocol = Supply(), Supply()
+    try:
+        circuit = Circuit(part, {"source": source, "protocol": protocol})
+    except TimefluxException as error:
+        raise ValueError(str(error)) from None
+    fitting = [node for node in circuit.nodes.values() if isinstance(node, Trainable)]
+    pending, columns = deque(script), pd.Index(recording.channels)
+
+    def tick(until: float) -> Iterator[Event]:
+        due = Port()
+        while pending and pending[0].time <= until:
+            event = pending.popleft()
+            if event.label == "calibration":
+                source.due["o_calibration"] = None, {"calibration": event.data["data"]}
+            elif event.label != "intent":
+                write_events(due, [event._replace(time=min(event.time, recording.times[-1]))])
+        protocol.due["o_events"] = due.data, {}
+        circuit.tick()
+        yield from read_events(protocol)
+        data = circuit.port("calibration:calibration").meta.get("calibration")
+        if isinstance(data, CalibrationData):
+            yield Event(until, "calibration", {"data": data})
+
+    signal = recording.data, recording.times, recording.rate, recording.channels
+    try:
+        for chunk in chunks_of(*signal, plan["filters"].rate, CHUNK_SECONDS):
+            frame = pd.DataFrame(chunk.data, to_index(chunk.times), columns)
+            source.due["o"] = frame, {"rate": recording.rate}
+            yield from tick(chunk.times[-1])
+            while any(node.busy for node in fitting):
+                time.sleep(0.005)
+                yield from tick(-float("inf"))
+        for _ in range(3):  # Feedback edges deliver a tick later.
+            yield from tick(float("inf"))
+    finally:
+        circuit.terminate()

@@ -1,0 +1,270 @@
+"""The node that keeps the labelled epochs."""
+
+import copy
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from timeflux.core.io import Port
+from timeflux.core.node import Node
+
+from .. import clock
+from ..events import Event
+from ..io import CalibrationData
+from ..paradigms import Paradigm, load_paradigm
+from ..paradigms.archive import Archive
+from ..paradigms.collection import Collection
+from ._batches import Epoch, context_of, is_partial, training_events, write_epochs
+from ._ports import checked, read_epochs, read_events, to_index, write_events
+from ._signals import Problems
+
+
+class Calibration(Node):
+    """Collect, save, load and extend a calibration.
+
+    An epoch whose marker has a `target` is collected; any other is passed on, with its channels
+    matched by name to the calibration's. On `training_starts`, or the first epoch whose `mode` is
+    `use`, the calibration is saved and handed on as a batch. `calibration_starts` begins a new
+    one. No file is ever replaced.
+
+    Parameters
+    ----------
+    paradigm : str or dict, optional
+        Stored in each file. A file made for another layout is then refused.
+    folder : str, optional
+        Files go in a folder of it for each participant. Without it, nothing is saved.
+    participant : str
+        The participant's code, until a `participant` event gives another.
+    load : str, optional
+        A calibration file to begin with, or `latest`.
+    exclude : list of str
+        Channels to keep from the decoder, until an `exclude` event gives others.
+    info : dict, optional
+        Stored in each file. A difference in `simulated` or `photodiode` on loading is warned of.
+
+    Attributes
+    ----------
+    i_* : Port
+        Epochs.
+    i_signal : Port
+        Optional: the stream, so that a missing channel is reported before any trial.
+    i_calibration : Port
+        Optional: a calibration to adopt, in its meta under `calibration`.
+    i_events* : Port
+        The commands above, `assessment_starts`, `load` and `trial_cancelled`.
+    o_* : Port
+        The epochs to decode.
+    o_training_* : Port
+        The training batch.
+    o_calibration : Port
+        That batch in its meta, for `Recorder`.
+    o_events : Port
+        `trial_kept`, `calibration_loaded`, `calibration_saved`, `training_starts`, `problem`.
+    """
+
+    @checked
+    def __init__(
+        self,
+        paradigm: Paradigm | str | dict[str, Any] | None = None,
+        folder: Path | None = None,
+        participant: str = "anonymous",
+        load: str | Path | None = None,
+        exclude: tuple[str, ...] = (),
+        info: dict[str, Any] | None = None,
+    ) -> None:
+        self._paradigm = None if paradigm is None else load_paradigm(paradigm)
+        self._archive = Archive(folder, participant, self._paradigm)
+        self._conditions = (info or {}) | {"participant": participant}
+        self._excluded = list(exclude)
+        self._events: list[Event] = []
+        self._problems = Problems(self)
+        self._stream = pd.Index([])
+        self._begin(Collection())
+        if load:
+            self._adopt(*self._archive.read(str(load)))
+        self._say("calibrations", names=self._archive.names())
+        self._say("excluded", channels=self._excluded)
+
+    def update(self) -> None:
+        if self.i_signal.ready() and not self.i_signal.data.columns.equals(self._stream):
+            self._stream = self.i_signal.data.columns
+            self._check_channels()
+        if "calibration" in self.i_calibration.meta:
+            self._adopt(self.i_calibration.meta["calibration"], None)
+        if epochs := read_epochs(self):
+            write_epochs(self, "o", filter(None, map(self._take, epochs)))
+        for event in read_events(self):
+            self._obey(event.label, event.data)
+        if done := self._archive.poll():
+            self._finish(*done)
+        if self._undrafted and self._archive.idle:
+            self._save(finished=False)
+        write_events(self.o_events, self._events)
+        self._events = []
+
+    def terminate(self) -> None:
+        if self._undrafted:
+            self._save(finished=False)
+        self._archive.close()
+
+    def _begin(self, collection: Collection) -> None:
+        self._collection = collection
+        self._undrafted = self._unsaved = self._trained = False
+        self._archive.begin()
+        self._check_channels()
+        self._check_conditions()
+        self._problem("loading", None)
+        self._problem("epochs", None)
+
+    def _adopt(self, data: CalibrationData, name: str | None) -> None:
+        if self._undrafted:
+            self._save(finished=False)
+        self._begin(Collection(data, name))
+        labels = self._paradigm.labels if self._paradigm else []
+        counts = dict.fromkeys(labels, 0) | self._collection.counts()
+        finished = data.info.get("finished", True)
+        self._say("calibration_loaded", name=name, counts=counts, finished=finished)
+
+    def _obey(self, label: str, data: dict[str, Any]) -> None:
+        if label == "trial_cancelled":
+            self._undrafted |= self._collection.remove(data.get("trial"))
+        elif label == "calibration_starts":
+            if self._undrafted:
+                self._save(finished=False)
+            self._begin(Collection())
+            self._say("reset")
+        elif label == "training_starts":
+            self._train()
+        elif label == "assessment_starts" and self._collection.entries:
+            self._hand_on(self._collection.data(self._paradigm, self._excluded))
+            self._say("assessment_starts")
+        elif label == "load":
+            self._archive.load(str(data.get("name")))
+        elif label == "exclude":
+            self._exclude([str(name) for name in data.get("channels", [])])
+        elif label == "participant":
+            self._archive.participant = self._conditions["participant"] = str(data.get("code"))
+            self._say("calibrations", names=self._archive.names())
+            self._check_conditions()
+            if self._trained:  # A new recording begins, and must hold its calibration.
+                self._train()
+
+    def _take(self, port: Port) -> Epoch | None:
+        """Collect a labelled epoch, or return an unlabelled one as the decoder needs it."""
+        context, collection = context_of(port), self._collection
+        names, rate = list(map(str, port.data.columns.tolist())), port.meta.get("rate")
+        labelled, trial = context.get("target") is not None, context.get("trial")
+        if not labelled and (context.get("mode", "use") != "use" or not collection.entries):
+            return None
+        if context.get("mode") == "use" and not labelled and not self._trained:
+            self._train()
+        self._conditions |= {key: context.get(key) for key in ("refresh", "contrast")}
+        try:
+            if not rate:
+                raise ValueError("The epochs have no `rate` in their meta. Add it at the source.")
+            if labelled and not is_partial(port):
+                values, target = port.data.to_numpy().T, str(context["target"])
+                collection.add(values, names, rate, target, trial, self._excluded)
+                self._collected(port)
+            elif not labelled and not is_partial(port):
+                collection.check(rate, len(port.data))
+            columns = [] if labelled else collection.locate(names, self._excluded)
+        except ValueError as error:
+            self._problem("epochs", str(error))
+            self._say("trial_dropped", trial=trial, reason="the EEG does not fit the calibration")
+            return None
+        self._problem("epochs", None)
+        self._check_conditions()
+        if labelled:
+            return None
+        frame = port.data
+        return pd.DataFrame(
+            frame.values[:, columns], frame.index, frame.columns[columns]
+        ), port.meta
+
+    def _collected(self, port: Port) -> None:
+        self._undrafted = self._unsaved = True
+        self._collection.info = self._conditions | self._collection.info
+        self._collection.info["participant"] = self._archive.participant
+        about = port.meta["epoch"]
+        if about.get("segment", 0) + 1 >= about.get("segments", 1):
+            self._say("trial_kept", trial=context_of(port).get("trial"))
+
+    def _train(self) -> None:
+        if not self._collection.entries or not self._collection.used(self._excluded):
+            self._problem("epochs", "There is nothing to train on. Calibrate first.")
+            return
+        if self._unsaved:
+            self._save(finished=True)
+        self._trained = True
+        data = self._collection.data(self._paradigm, self._excluded)
+        self.o_calibration.meta = {"calibration": data}
+        self._events += training_events(self._hand_on(data))
+
+    def _hand_on(self, data: CalibrationData) -> list[Epoch]:
+        index = to_index(clock.now() + np.arange(data.epochs.shape[2]) / data.rate)
+        columns, batch = pd.Index(data.channels), []
+        for epoch, label, trial in zip(data.epochs, data.labels, data.trials, strict=True):
+            about = {"onset": index[0], "context": {"target": label, "trial": trial}}
+            batch.append(
+                (pd.DataFrame(epoch.T, index, columns), {"rate": data.rate, "epoch": about})
+            )
+        write_epochs(self, "o_training", batch)
+        return batch
+
+    def _exclude(self, channels: list[str]) -> None:
+        collection, before = self._collection, self._excluded
+        if collection.channels and not collection.used(channels):
+            self._problem("exclude", "At least one channel must stay, so none more was excluded.")
+        else:
+            self._problem("exclude", None)
+            self._excluded = channels
+            self._check_channels()
+            if self._trained and collection.used(before) != collection.used(channels):
+                self._train()
+        self._say("excluded", channels=self._excluded)
+
+    def _save(self, finished: bool) -> None:
+        self._undrafted, self._unsaved = False, not finished
+        frozen = copy.copy(self._collection)
+        frozen.entries, frozen.info = list(frozen.entries), frozen.info | {"finished": finished}
+        if frozen.entries:
+            self._archive.save(lambda: frozen.data(self._paradigm), finished)
+
+    def _finish(self, job: str, result: Any) -> None:
+        failed = isinstance(result, Exception)
+        if job == "load" and failed:
+            self._problem("loading", str(result))
+        elif job == "load":
+            self._adopt(*result)
+        elif failed:
+            cause = str(getattr(result, "strerror", None) or result).rstrip(".")
+            text = f"The calibration cannot be saved in '{self._archive.home}': {cause}."
+            self._problem("saving", f"{text} It still works. Free some space before you quit.")
+            self._undrafted = self._unsaved = True
+        else:
+            self._problem("saving", None)
+            self._say("calibrations", names=self._archive.names())
+            if job == "save":
+                self._say("calibration_saved", name=result.name)
+
+    def _check_channels(self) -> None:
+        text = None
+        if self._collection.entries and len(self._stream):
+            try:
+                self._collection.locate([str(name) for name in self._stream], self._excluded)
+            except ValueError as error:
+                text = str(error)
+        self._problem("channels", text, blocks=True)
+
+    def _check_conditions(self) -> None:
+        doubts = "; and ".join(self._collection.doubts(self._conditions))
+        text = f"The calibration was made {doubts}. If selections are poor, calibrate again."
+        self._problem("conditions", text if doubts else None)
+
+    def _problem(self, name: str, text: str | None, blocks: bool = False) -> None:
+        self._problems.set(f"calibration_{name}", text, blocks)
+
+    def _say(self, label: str, /, **data: Any) -> None:
+        self._events.append(Event(clock.now(), label, data))

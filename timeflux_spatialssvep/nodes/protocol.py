@@ -1,0 +1,127 @@
+"""The node that runs a sitting."""
+
+from typing import Annotated, Any
+
+import pandas as pd
+from pydantic import Field
+from timeflux.core.node import Node
+
+from .. import clock
+from ..channels import kind
+from ..events import Event
+from ..paradigms import Paradigm, load_paradigm
+from ..paradigms.follower import Follower
+from ..paradigms.session import Session
+from ._ports import checked, port_events, read_events, to_index, write_events
+
+# The protocol sends these on in its own words, so the log holds each once.
+_RESTATED = ("flicker_starts", "count")
+_TOLD = {
+    "selection": "Trial {trial}: selected '{target}' after {seconds:.2f} s",
+    "trial_cancelled": "Trial {trial} dropped: {reason}",
+    "calibration_loaded": "Calibration loaded: {name}",
+    "calibration_saved": "Calibration saved as {name}",
+    "timing_report": "{verdict} Latency {latency_ms} ms, jitter {jitter_ms} ms, "
+    "{late} of {frames} frames late.",
+}
+
+
+class Protocol(Node):
+    """Decide the order of trials, and hold the app's state.
+
+    The page draws what this node tells it, so a reload loses nothing. A trial that the page or
+    another node cannot vouch for is cancelled and repeated.
+
+    Parameters
+    ----------
+    paradigm : str or dict
+        An app's name, a paradigm file or its content.
+    participant : str
+        The code that the operator's page shows at first.
+    calibrated : bool
+        Wait for a calibration from the graph, and go straight to free use.
+    extend : int
+        Rounds to add to the calibration that is loaded.
+    follow : bool
+        Run no trials, but follow the markers that arrive, as in a replay.
+    seed : int, optional
+        Makes the order of trials and the game's landscapes repeatable.
+
+    Attributes
+    ----------
+    i : Port
+        The EEG. No trial starts while it is silent.
+    i_events* : Port
+        Events of the pages and of the other nodes.
+    i_notes : Port
+        Events to log as `note`, and not to act on.
+    o_events : Port
+        Cues, markers, commands and selections.
+    o_log : Port
+        Those, and all the events that it received.
+    o_selections : Port
+        A row for each selection, with the columns `target` and `confidence`.
+    o_state : Port
+        In its meta, on each change, the state for `UI`.
+    """
+
+    @checked
+    def __init__(
+        self,
+        paradigm: Paradigm | str | dict[str, Any],
+        participant: str = "anonymous",
+        calibrated: bool = False,
+        extend: Annotated[int, Field(ge=0, le=1000)] = 0,
+        follow: bool = False,
+        seed: int | None = None,
+    ) -> None:
+        described = load_paradigm(paradigm)
+        self._session: Session | Follower = Follower(described, participant)
+        if not follow:
+            self._session = Session(described, participant, calibrated, extend, seed)
+        self._columns, self._has_eog = pd.Index([]), False
+
+    def update(self) -> None:
+        session, now = self._session, clock.now()
+        if self.i.ready():
+            if not self.i.data.columns.equals(self._columns):
+                self._columns = self.i.data.columns
+                self._has_eog = any(kind(str(name)) == "eog" for name in self._columns)
+            session.hear_signal(now, self._has_eog)
+        heard = read_events(self)
+        for event in heard:
+            session.note(event, now)
+        session.tick(now)
+        said = session.drain()
+        log = [e for e in heard if e.label not in _RESTATED and e not in said] + said
+        for note in port_events(self.i_notes):
+            log.append(Event(now, "note", {"label": note.label, "data": note.data}))
+        write_events(self.o_events, said)
+        write_events(self.o_log, log)
+        self._write_selections([event for event in said if event.label == "selection"])
+        if session.changed:
+            session.changed = False
+            self.o_state.meta = session.view()
+        for event in log:
+            self._tell(event)
+
+    def _write_selections(self, selections: list[Event]) -> None:
+        if selections:
+            rows = [(e.data["target"], float(e.data["confidence"] or "nan")) for e in selections]
+            index = to_index([event.time for event in selections])
+            self.o_selections.data = pd.DataFrame(rows, index, ["target", "confidence"])
+
+    def _tell(self, event: Event) -> None:
+        label, data = event.label, event.data
+        if label == "ready" and data.get("accuracy") is not None:
+            text = "Decoder ready: %s. Cross-validated accuracy %.0f%% on %s trials"
+            self.logger.info(text, data["decoder"], 100 * data["accuracy"], data["trials"])
+        elif label in _TOLD and data.get("name", True):
+            plain = {k: round(v, 2) if isinstance(v, float) else v for k, v in data.items()}
+            self.logger.info("%s", _TOLD[label].format(**plain))
+
+    def terminate(self) -> None:
+        score = self._session.status.score()
+        if score["accuracy"] is not None:
+            figures = score["selections"], 100 * score["accuracy"], score["itr"], score["basis"]
+            self.logger.info("%d selections, %.1f%% right, %.1f bit/min. %s", *figures)

@@ -1,0 +1,173 @@
+"""The link to the browser."""
+
+import io
+import json
+import secrets
+import sys
+import threading
+import webbrowser
+from pathlib import Path
+from typing import Annotated, Any
+
+import pandas as pd
+import segno
+import timeflux_ui
+from pydantic import Field, StringConstraints
+from timeflux.core.exceptions import WorkerLoadError
+from timeflux_ui.nodes.ui import UI as StockUI
+
+from ..locations import PAGES
+from ..paradigms import Paradigm, load_paradigm
+from ..web.access import LOOPBACK, Access
+from ..web.hub import Hub
+from ..web.server import Server, listen
+from ._ports import checked, port_events, write_events
+
+_STOCK = Path(timeflux_ui.__file__).parent / "www"
+_PAGE_OF_RULES = {"choice": "board", "counting": "covert_sides"}
+_AUDIENCES = {
+    "evidence": ("display", "operator"),
+    "quality": ("operator",),
+    "traces": ("operator",),
+}
+
+
+class UI(StockUI):
+    """Serve the app's page, the operator's page and Timeflux's monitor.
+
+    It extends timeflux-ui's node with clock sync, so that the page's events carry the host's
+    time, and refuses other origins, other host names, and bad or excessive messages.
+
+    Parameters
+    ----------
+    paradigm : str or dict, optional
+        An app's name, a paradigm file or its content. Without one, only `routes` are served.
+    host : str
+        The address to listen on. Any but the loopback's requires a token.
+    port : int
+        The port to listen on. The graph stops if it is taken.
+    token : str, optional
+        The secret that a link must carry. Random by default when `host` is not the loopback.
+    pages : str, optional
+        The folder of the apps, if not the shipped one.
+    simulated : bool
+        Whether the pages must say that the EEG is simulated.
+    browser : bool
+        Whether to open the app's page.
+    routes : dict, optional
+        More pages, as in timeflux-ui: names and their folders.
+    settings : dict, optional
+        Served as /settings.json, as in timeflux-ui.
+
+    Attributes
+    ----------
+    i_state : Port
+        In its meta, the state that the pages draw.
+    i_events* : Port
+        Events, of which `evidence`, `quality` and `traces` go to the pages.
+    i_* : Port
+        Streams for the monitor, as in timeflux-ui.
+    o_page : Port
+        The events of the display and the operator, and `display` and `sync` about the link.
+    o_* : Port
+        Streams that other pages publish, as in timeflux-ui.
+    """
+
+    @checked
+    def __init__(
+        self,
+        paradigm: Paradigm | str | dict[str, Any] | None = None,
+        host: str = "127.0.0.1",
+        port: Annotated[int, Field(ge=1, le=65535)] = 8000,
+        token: Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_-]{8,200}$")] | None = None,
+        pages: Path | None = None,
+        simulated: bool = False,
+        browser: bool = False,
+        routes: dict[str, str] | None = None,
+        settings: dict[str, Any] | None = None,
+    ) -> None:
+        # The stock constructor is left out: it starts a server that cannot be guarded.
+        described = None if paradigm is None else load_paradigm(paradigm)
+        ours = _folders(described, pages or PAGES) if described else {}
+        theirs = {name: Path(self._find_path(path)) for name, path in (routes or {}).items()}
+        folders = {"monitor": _STOCK / "monitor", "common": _STOCK / "common"} | ours | theirs
+        home = described.name if described else next(iter(theirs), "monitor")
+        if host not in LOOPBACK:
+            token = token or secrets.token_urlsafe(16)
+        welcome = {"paradigm": described and described.model_dump(mode="json")}
+        self._hub = Hub(welcome | {"simulated": simulated})
+        self._columns: dict[str, pd.Index] = {}
+        access, text = Access(host, port, token), json.dumps(settings or {})
+        try:
+            listener = listen(host, port)
+        except ValueError as error:
+            raise WorkerLoadError(f"UI: {error}") from None
+        strict = set(ours) - set(theirs)
+        self._server = Server(listener, self._hub, access, folders, strict, home, text)
+        self._announce(access, home, bool(described), host not in LOOPBACK)
+        if browser:
+            link = access.link(home, access.addresses[-1])
+            threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
+
+    def _announce(self, access: Access, home: str, operator: bool, remote: bool) -> None:
+        for address in access.addresses:
+            self.logger.info("Open %s", access.link(home, address))
+        if operator:
+            self.logger.info("Operator: %s", access.link("operator", access.addresses[-1]))
+        if remote and access.addresses[0] in LOOPBACK:
+            self.logger.warning("This machine is on no network, so no tablet can reach it.")
+        elif remote:
+            self.logger.info("Scan this on the tablet:\n%s", _qr_code(access.link(home)))
+
+    def update(self) -> None:
+        hub, call = self._hub, self._server.call
+        if self.i_state.meta:
+            call(hub.show, self.i_state.meta)
+        for _, name, port in list(self.iterate("i_*")):
+            if not port.ready() or not isinstance(port.data, pd.DataFrame):
+                continue
+            if name.startswith("events"):
+                for event in port_events(port):
+                    if event.label in _AUDIENCES:
+                        call(hub.broadcast, event.label, event.data, _AUDIENCES[event.label])
+            if name not in self._columns or not port.data.columns.equals(self._columns[name]):
+                self._columns[name] = port.data.columns
+                call(hub.announce, name, [str(column) for column in port.data.columns])
+            if name in hub.watched:
+                rows = self._to_dict(port.data.fillna(0))
+                call(hub.stream, {"name": name, "data": rows, "meta": port.meta})
+        write_events(self.o_page, [hub.events.popleft() for _ in range(len(hub.events))])
+        for _ in range(len(hub.published)):
+            self._publish(hub.published.popleft())
+
+    def _publish(self, payload: dict[str, Any]) -> None:
+        port = getattr(self, f"o_{payload['name']}")
+        try:
+            frame = self._from_dict(payload["data"])
+        except OverflowError:
+            frame = None
+        if frame is not None:
+            port.data = pd.concat([port.data, frame]) if port.ready() else frame
+            port.meta = payload["meta"] or {}
+
+    def terminate(self) -> None:
+        self._server.close()
+
+
+def _folders(paradigm: Paradigm, pages: Path) -> dict[str, Path]:
+    if paradigm.name in ("shared", "operator", "monitor", "common", "ws"):
+        raise ValueError(f"the paradigm cannot be named '{paradigm.name}', as another page is.")
+    page = pages / paradigm.name
+    if not (page / "index.html").is_file():
+        page = pages / _PAGE_OF_RULES.get(paradigm.rules, paradigm.rules)
+    if not (page / "index.html").is_file():
+        raise ValueError(f"pages: '{page}' has no index.html.")
+    return {paradigm.name: page, "shared": pages / "shared", "operator": pages / "operator"}
+
+
+def _qr_code(link: str) -> str:
+    """Draw with half blocks where the console can, and with colours where it cannot."""
+    drawing = io.StringIO()
+    compact = "utf" in (getattr(sys.stdout, "encoding", None) or "").lower()
+    segno.make(link, micro=False).terminal(drawing, border=2, compact=compact)
+    return drawing.getvalue()

@@ -1,0 +1,104 @@
+"""A participant's calibration files, written and read off the graph's thread."""
+
+import time
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from ..io import CalibrationData, load_calibration, safe_name, save_calibration
+from .description import Paradigm
+
+
+class Archive:
+    """Keeps files in `folder/PARTICIPANT`, named after the paradigm.
+
+    While a calibration is under way, a draft of it is kept, so that it can be resumed after a
+    crash. Each draft is removed only once its successor is whole; no other file is touched.
+    """
+
+    def __init__(self, folder: Path | None, participant: str, paradigm: Paradigm | None) -> None:
+        self._folder, self.participant, self._paradigm = folder, participant, paradigm
+        self._prefix = paradigm.name if paradigm else "calibration"
+        self._worker = ThreadPoolExecutor(1, "calibration")
+        self._jobs: deque[tuple[str, Future[Any]]] = deque()
+        self._drafts: list[Path] = []
+        self._rested = 0.0
+
+    @property
+    def home(self) -> Path:
+        """The participant's folder."""
+        return (self._folder or Path()) / safe_name(self.participant)
+
+    @property
+    def idle(self) -> bool:
+        """Whether a draft may be written now. They take a tenth of the time at most."""
+        return not self._jobs and time.monotonic() >= self._rested
+
+    def names(self) -> list[str]:
+        """Return the participant's calibrations of this paradigm, the newest first."""
+        try:
+            found = self.home.glob(f"{self._prefix}-*-epo.fif") if self._folder else ()
+            ages = {path.name: path.stat().st_mtime_ns for path in found}
+        except OSError:
+            return []
+        return sorted(ages, key=lambda name: (ages[name], name), reverse=True)
+
+    def read(self, choice: str) -> tuple[CalibrationData, str]:
+        """Load `latest`, a name in the participant's folder, or a path. It blocks."""
+        names = self.names()
+        if choice == "latest" and not names:
+            raise ValueError(
+                f"There is no calibration of '{self._prefix}' in '{self.home}' to load. "
+                "Check PARTICIPANT and DATA, or leave CALIBRATION unset."
+            )
+        choice = names[0] if choice == "latest" else choice
+        path = self.home / choice if choice in names else Path(choice)
+        return load_calibration(path, self._paradigm), path.name
+
+    def load(self, name: str) -> None:
+        """Begin to load one of `names`."""
+
+        def job() -> tuple[CalibrationData, str]:
+            if name not in self.names():
+                raise ValueError(f"There is no calibration '{name}' in '{self.home}'.")
+            return self.read(name)
+
+        self._submit("load", job)
+
+    def save(self, make: Callable[[], CalibrationData], finished: bool) -> None:
+        """Begin to save what `make` returns, as a draft or for good."""
+        home, drafts = self.home, self._drafts
+
+        def job() -> Path:
+            began = time.monotonic()
+            name = self._prefix if finished else f"{self._prefix}-unfinished"
+            path = save_calibration(home, make(), name)
+            while drafts:
+                drafts.pop().unlink(missing_ok=True)
+            if not finished:
+                drafts.append(path)
+            self._rested = time.monotonic() + min(30, 9 * (time.monotonic() - began))
+            return path
+
+        if self._folder:
+            self._submit("save" if finished else "draft", job)
+
+    def begin(self) -> None:
+        """Start on another calibration, and leave the draft of this one where it is."""
+        self._drafts = []
+
+    def poll(self) -> tuple[str, Any] | None:
+        """Return the kind of the next job that is done, and its result or its exception."""
+        if not (self._jobs and self._jobs[0][1].done()):
+            return None
+        name, job = self._jobs.popleft()
+        return name, job.exception() or job.result()
+
+    def close(self) -> None:
+        """Wait for what is being written."""
+        self._worker.shutdown()
+
+    def _submit(self, name: str, job: Callable[[], Any]) -> None:
+        self._jobs.append((name, self._worker.submit(job)))

@@ -1,0 +1,66 @@
+"""Follow trials that are not ours to decide, as in a replay."""
+
+from typing import Any
+
+from ..events import Event
+from .description import Paradigm
+from .runner import Runner
+
+_RELAYED = ("flicker_starts", "trial_cancelled", "exclude")
+
+
+class Follower(Runner):
+    """Passes on a source's markers and turns predictions into selections. It never flickers."""
+
+    def __init__(self, paradigm: Paradigm, participant: str = "anonymous") -> None:
+        super().__init__(paradigm, participant)
+        self._phase = "calibration"
+        self._intents: dict[int, str | None] = {}
+        self._kept = 0
+
+    def hear_signal(self, now: float, has_eog: bool) -> None:
+        """Note that samples have arrived."""
+        self.status.hear_signal(now)
+
+    def note(self, event: Event, now: float) -> None:
+        super().note(event, now)
+        label, data = event.label, event.data
+        if label in _RELAYED:
+            self._outbox.append(event)
+        elif label == "training_starts":
+            self._phase = "training"
+        elif label == "ready":
+            self._phase = "use"
+        elif label == "trial_kept":
+            self._kept += 1
+        elif label == "trial_dropped":
+            self._say("trial_cancelled", **data)
+        elif label == "intent":
+            self._intents[data["trial"]] = data["target"]
+        elif label == "predict":
+            self._select(data)
+
+    def _select(self, data: dict[str, Any]) -> None:
+        self._feedback = {
+            "trial": data.get("trial"),
+            "target": data["result"],
+            "intent": self._intents.pop(data.get("trial", -1), None),
+            "confidence": data.get("confidence"),
+        }
+        if data["result"] is not None:
+            seconds = data.get("seconds", self.paradigm.timing.window[1])
+            self._say("selection", **self._feedback, seconds=seconds)
+
+    def tick(self, now: float) -> None:
+        self._now = now
+
+    def view(self) -> dict[str, Any]:
+        """Return the whole state, as the pages draw it."""
+        progress = {"done": self._kept, "total": self._kept, "open": True}
+        return super().view() | {
+            "phase": self._phase,
+            "waiting": "Replaying a recording: nothing will flicker.",
+            "question": None,
+            "progress": progress | {"dropped": self.status.dropped},
+            "app": {},
+        }

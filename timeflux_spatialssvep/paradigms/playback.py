@@ -1,0 +1,71 @@
+"""Turn a recording's events into the markers of a new run."""
+
+from collections.abc import Iterable, Sequence
+
+from ..channels import listing
+from ..events import Event
+from ..io import Recording
+
+
+def as_marker(event: Event, trial: int, mode: str, partial: bool = False) -> Event:
+    """Return the flicker onset for a labelled trial. Only a calibration trial keeps its label."""
+    data = {"trial": trial, "mode": mode, "partial": partial and mode == "use"}
+    data["target"] = event.label if mode == "calibration" else None
+    kept = ["frequencies", "refresh", "contrast"]
+    if mode != "use" or len(event.data.get("segments", ())) == 1:  # One decision a trial.
+        kept.append("segments")
+    data |= {key: event.data[key] for key in kept if key in event.data}
+    return Event(event.time, "flicker_starts", data)
+
+
+def decisions(recording: Recording) -> dict[int, Event]:
+    """Return the live decoder's answer to each trial, if it can be fitted again."""
+    answers = (e for e in recording.events if e.label == "predict" and "trial" in e.data)
+    return {event.data["trial"]: event for event in answers} if recording.calibrations else {}
+
+
+def as_it_was(recording: Recording) -> list[Event]:
+    """Return what a live run's decoder was given: its calibrations, and the trials it decided.
+
+    The other trials are cut too, since they taught the epoching the screen's latency.
+    """
+    decided = decisions(recording)
+    script = [Event(c.info["time"], "calibration", {"data": c}) for c in recording.calibrations]
+    for event in recording.events:
+        if event.label == "intent":
+            script.append(event)
+        elif event.label == "flicker_starts" and event.data.get("mode") == "eog":
+            script.append(event)
+        elif event.label == "flicker_starts":
+            mode = "use" if event.data.get("trial") in decided else "void"
+            script.append(event._replace(data=event.data | {"mode": mode, "target": None}))
+    return _in_order(script)
+
+
+def train_then_use(
+    recording: Recording, train: int | None, labels: Sequence[str] | None, partial: bool
+) -> list[Event]:
+    """Return a calibration of the first `train` trials (two thirds by default), then the rest."""
+    trials = recording.markers()
+    present = sorted({trial.label for trial in trials})
+    if unknown := sorted(set(labels or ()) - set(present)):
+        raise ValueError(f"file has no event {listing(unknown)}. It has: {listing(present)}.")
+    trials = [trial for trial in trials if not labels or trial.label in labels]
+    train = 2 * len(trials) // 3 if train is None else train
+    if not 0 < train < len(trials):
+        raise ValueError(
+            f"train: the file has {len(trials)} labelled trials, so {train} for training leaves "
+            "none to learn from or none to predict."
+        )
+    script = []
+    for number, trial in enumerate(trials, 1):
+        script.append(
+            as_marker(trial, number, "calibration" if number <= train else "use", partial)
+        )
+        if number > train:
+            script.append(Event(trial.time, "intent", {"trial": number, "target": trial.label}))
+    return script
+
+
+def _in_order(events: Iterable[Event]) -> list[Event]:
+    return sorted(events, key=lambda event: event.time)

@@ -1,0 +1,136 @@
+"""What a run has done so far, and what is wrong with it, as the pages show it."""
+
+import math
+from collections import deque
+from typing import Any
+
+from ..analysis.validation import itr
+from ..events import Event
+from .description import Paradigm
+
+# Seconds without a sample after which the EEG counts as lost.
+SILENCE = 1.5
+
+
+class Status:
+    """Follows the events of a run, and keeps the figures and warnings that they add up to."""
+
+    def __init__(self, paradigm: Paradigm, participant: str) -> None:
+        self._paradigm = paradigm
+        self._problems: dict[str, dict[str, Any]] = {}
+        self._heard = -math.inf
+        self._frames = self._late = 0
+        self._timing: dict[str, Any] = {"refresh": None, "photodiode": "none", "latency_ms": None}
+        self._operator: dict[str, Any] = {
+            "participant": participant,
+            "recording": None,
+            "calibration": None,
+            "calibrations": [],
+            "excluded": [],
+            "display": False,
+        }
+        self.selections: deque[dict[str, Any]] = deque(maxlen=100)
+        self.result: dict[str, Any] | None = None
+        self.dropped = 0
+        self._new_score()
+
+    def _new_score(self) -> None:
+        self._count, self._seconds = 0, 0.0
+        self._marks = {"intent": [0, 0], "goal": [0, 0]}
+
+    def hear_signal(self, now: float) -> None:
+        """Note that samples have arrived."""
+        self._heard = now
+
+    def obstacle(self, now: float) -> str | None:
+        """Return what, in the graph, stands in the way of a trial."""
+        if now > self._heard + SILENCE:
+            return "Waiting for the EEG."
+        return next((p["text"] for p in self._problems.values() if p.get("blocks")), None)
+
+    def note(self, event: Event) -> None:
+        """Take any event of the run."""
+        label, data = event.label, event.data
+        if label == "problem":
+            self._problems.pop(str(data.get("id")), None)
+            if data.get("text"):
+                self._problems[str(data.get("id"))] = data
+        elif label == "selection":
+            self._score(data)
+        elif label == "step":
+            self._mark("goal", data["closer"])
+        elif label == "clear":
+            self.selections.clear()
+        elif label in ("ready", "assessed"):
+            self.result = data if "labels" in data else None
+        elif label in ("calibration_starts", "calibration_loaded"):
+            self.result, self.dropped = None, 0
+            self._operator["calibration"] = data.get("name")
+            self._new_score()
+        elif label == "trial_cancelled":
+            self.dropped += 1
+        elif label in ("screen", "flicker_starts"):
+            self._timing["refresh"] = data.get("refresh")
+        elif label == "flicker_stops":
+            self._frames += data.get("frames", 0)
+            self._late += data.get("late", 0)
+        elif label == "trial_timing":
+            seen = data["source"] == "photodiode"
+            self._timing["photodiode"] = "ok" if seen else "lost"
+            self._timing["latency_ms"] = 1000 * data["latency"] if seen else None
+        elif label in _FIELDS:
+            shown, key = _FIELDS[label]
+            self._operator[shown] = data.get(key)
+
+    def _score(self, data: dict[str, Any]) -> None:
+        self.selections.append({key: data[key] for key in ("trial", "target", "intent")})
+        timing = self._paradigm.timing
+        self._count += 1
+        self._seconds += timing.cue + data["seconds"] + timing.feedback
+        if data["intent"] is not None:
+            self._mark("intent", data["intent"] == data["target"])
+
+    def _mark(self, basis: str, right: bool) -> None:
+        self._marks[basis][0] += right
+        self._marks[basis][1] += 1
+
+    def score(self) -> dict[str, Any]:
+        """Return the running accuracy and ITR, and what they rest on."""
+        seconds = self._seconds / self._count if self._count else None
+        accuracy = rate = None
+        basis = "The intent is not known in free use, so there is no running accuracy."
+        for name, words in _BASES.items():
+            right, total = self._marks[name]
+            if total and seconds:
+                accuracy = right / total
+                rate = itr(accuracy, len(self._paradigm.targets), seconds)
+                basis = f"{words} The ITR counts cue, flicker and feedback: {seconds:.1f} s."
+                break
+        figures = {"accuracy": accuracy, "itr": rate, "seconds": seconds}
+        return {"selections": self._count, **figures, "basis": basis}
+
+    def view(self) -> dict[str, Any]:
+        """Return this part of the pages' state."""
+        late = self._late / self._frames if self._frames else None
+        figures = {"score": self.score(), "timing": self._timing | {"late": late}}
+        return {
+            "result": self.result,
+            "selections": list(self.selections),
+            "problems": [{"id": name, "text": p["text"]} for name, p in self._problems.items()],
+            "operator": self._operator | figures,
+        }
+
+
+_BASES = {
+    "intent": "Against the simulated or recorded intent.",
+    "goal": "A lower bound: the share of steps that neared the goal.",
+}
+# Event label: the operator's field, and the key of the event's data that fills it.
+_FIELDS = {
+    "participant": ("participant", "code"),
+    "recording": ("recording", "path"),
+    "calibration_saved": ("calibration", "name"),
+    "calibrations": ("calibrations", "names"),
+    "excluded": ("excluded", "channels"),
+    "display": ("display", "connected"),
+}

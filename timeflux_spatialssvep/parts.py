@@ -1,0 +1,101 @@
+"""Read a graph's parts: YAML files of ordinary nodes and edges, filled in by Jinja."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pydantic
+from pydantic import BaseModel, ConfigDict, Field
+
+from .plan import find
+from .userfiles import explain, parse_yaml, read_text, suggest
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class NodeEntry(_Strict):
+    """A node, as in any Timeflux graph."""
+
+    id: str = Field(pattern=r"^[A-Za-z0-9_-]+$")
+    module: str
+    name: str = Field(alias="class")
+    params: dict[str, Any] = {}
+
+
+class Edge(_Strict):
+    """An edge, as in any Timeflux graph."""
+
+    source: str
+    target: str
+
+
+class Part(_Strict):
+    """Edges under `feedback` deliver on the next tick, and so may close a loop."""
+
+    nodes: list[NodeEntry] = []
+    edges: list[Edge] = []
+    feedback: list[Edge] = []
+
+
+_KEYS = ("nodes", "edges", "feedback", "id", "module", "class", "params", "source", "target")
+
+
+def load_parts(names: Iterable[str], variables: Mapping[str, Any]) -> Part:
+    """Return the named parts as one. In a name, `$SETTING` stands for that setting's value."""
+    whole = Part()
+    for name in names:
+        part = _read(_locate(name, variables), variables)
+        whole.nodes += part.nodes
+        whole.edges += part.edges
+        whole.feedback += part.feedback
+    return whole
+
+
+def _locate(pattern: str, variables: Mapping[str, Any]) -> Path:
+    name = re.sub(r"\$(\w+)", lambda found: str(variables.get(found[1], found[0])), pattern)
+    folder = Path(name).parent
+    chosen = "$" in pattern
+    path = find(name) or (find(str(folder / "default.yaml")) if chosen else None)
+    if path is None:
+        home = find(str(folder))
+        choices = sorted(file.stem for file in home.glob("*.yaml")) if home else []
+        advice = suggest(Path(name).stem, choices) if choices else "Check the path."
+        raise ValueError(f"There is no part '{name}'. {advice}")
+    return path
+
+
+def _read(path: Path, variables: Mapping[str, Any]) -> Part:
+    """Each `{{ value }}` is set aside while the YAML is parsed, so that text stays text."""
+    values: list[Any] = []
+
+    def set_aside(value: Any) -> str:
+        if isinstance(value, jinja2.Undefined):
+            str(value)  # Raises, with the name.
+        values.append(value)
+        return f"__value_{len(values) - 1}__"
+
+    def restore(item: Any) -> Any:
+        if isinstance(item, dict):
+            return {key: restore(value) for key, value in item.items() if value is not None}
+        if isinstance(item, list):
+            return [restore(value) for value in item]
+        if isinstance(item, str) and (whole := re.fullmatch(r"__value_(\d+)__", item)):
+            return values[int(whole[1])]
+        if isinstance(item, str):
+            return re.sub(r"__value_(\d+)__", lambda found: str(values[int(found[1])]), item)
+        return item
+
+    jinja = jinja2.Environment(finalize=set_aside, undefined=jinja2.StrictUndefined)
+    try:
+        text = jinja.from_string(read_text(path)).render({**os.environ, **variables})
+        return Part.model_validate(restore(parse_yaml(text, str(path))))
+    except jinja2.TemplateError as error:
+        line = f", line {error.lineno}" if isinstance(error, jinja2.TemplateSyntaxError) else ""
+        raise ValueError(f"'{path}'{line}: {error.message}.") from None
+    except pydantic.ValidationError as error:
+        raise ValueError(": ".join((f"'{path}'", *explain(error, _KEYS)))) from None

@@ -1,0 +1,137 @@
+"""Work out, from the settings and the paradigm, the values that a graph's parts are given."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from .io import Recording, read_recording, safe_name
+from .locations import GRAPHS, PAGES
+from .paradigms import Filters, Paradigm, load_paradigm
+from .settings import Settings
+
+
+def find(name: str) -> Path | None:
+    """Look beside the running graph, whose folder Timeflux puts last on sys.path, then ours."""
+    places = (Path(folder) / name for folder in (*reversed(sys.path), GRAPHS))
+    return next((place.resolve() for place in places if place.exists()), None)
+
+
+def make_plan(settings: Settings, source: str) -> dict[str, Any]:
+    """Return the template variables for a run of the paradigm `source`."""
+    settings = _completed(settings)
+    recording, described = None, settings.PARADIGM or source
+    start: Any = find(described) if described.endswith((".yaml", ".yml")) else None
+    start = described if settings.PARADIGM and Path(described).is_file() else start or described
+    preset = settings.PRESET
+    if settings.SOURCE == "replay":
+        if not settings.FILE:
+            raise ValueError("A replay needs a recording. Give it with -e FILE=PATH.")
+        recording = read_recording(settings.FILE)
+        if recording.settings.get("paradigm"):
+            start, preset = recording.settings["paradigm"], None
+            settings.PHOTODIODE = settings.PHOTODIODE or recording.settings.get("photodiode")
+    paradigm = load_paradigm(start, preset, _changes(settings))
+    if paradigm.rules == "timing" and not settings.PHOTODIODE:
+        if settings.SOURCE != "simulator":
+            raise ValueError("The timing test needs a photodiode. Name it: -e PHOTODIODE=CHANNEL.")
+        settings.PHOTODIODE = "photodiode"
+    simulated = settings.SOURCE == "simulator" or bool(
+        recording and recording.settings.get("simulated")
+    )
+    shared = find("../apps/shared/")
+    foreign = recording is not None and not recording.settings.get("paradigm")
+    osc_host, _, osc_port = (settings.OSC_OUT or "").rpartition(":")
+    if osc_port and not 0 < int(osc_port) < 65536:
+        raise ValueError(f"Setting OSC_OUT: there is no port {osc_port}.")
+    return (
+        settings.model_dump()
+        | decoding_plan(paradigm)
+        | {
+            "DECODER": paradigm.decoding.decoder,
+            "frequencies": settings.FREQUENCY or paradigm.frequencies,
+            "positions": None if foreign else paradigm.positions,
+            "recording": recording,
+            "filters": file_filters(paradigm.filters, recording, settings.PHOTODIODE),
+            "simulated": simulated,
+            "pages": shared.parent if shared else PAGES,
+            "folder": str(Path(settings.DATA) / safe_name(str(settings.PARTICIPANT))),
+            "osc": {"ip": osc_host or "127.0.0.1", "port": int(osc_port or 0)},
+            "header": _header(settings, paradigm, simulated),
+        }
+    )
+
+
+def decoding_plan(paradigm: Paradigm) -> dict[str, Any]:
+    """Return the variables that the parts from the filters to the decoder take from a paradigm."""
+    return {
+        "paradigm": paradigm,
+        "filters": paradigm.filters,
+        "window": paradigm.timing.window,
+        "frequencies": paradigm.frequencies,
+        "positions": paradigm.positions,
+        "decoding": paradigm.decoding,
+        "rejection": paradigm.calibration,
+        "idle_label": None,
+    }
+
+
+def file_filters(filters: Filters, recording: Recording | None, photodiode: str | None) -> Filters:
+    """Name the EEG channels, since a file knows their kinds better than their names tell."""
+    if recording is None or filters.channels:
+        return filters
+    return filters.model_copy(update={"channels": [c for c in recording.eeg if c != photodiode]})
+
+
+def _completed(settings: Settings) -> Settings:
+    settings = settings.model_copy()
+    source = settings.SOURCE
+    if settings.CALIBRATED and (source != "simulator" or settings.CALIBRATION):
+        raise ValueError(
+            "Setting CALIBRATED is for the simulator, and does not go with CALIBRATION."
+        )
+    if settings.EXTEND and not settings.CALIBRATION:
+        raise ValueError("Setting EXTEND needs a calibration to extend. Set CALIBRATION=latest.")
+    if settings.FREQUENCY and source != "replay":
+        raise ValueError("Setting FREQUENCY is for a replay. Set the flicker in the paradigm file.")
+    if source == "simulator" and settings.PHOTODIODE not in (None, "photodiode"):
+        raise ValueError("Setting PHOTODIODE: the simulator's channel is named 'photodiode'.")
+    if settings.RECORD is None:
+        settings.RECORD = source not in ("simulator", "replay")
+    if settings.PARTICIPANT is None:
+        settings.PARTICIPANT = "simulated" if source == "simulator" else "anonymous"
+    return settings
+
+
+def _changes(settings: Settings) -> dict[str, dict[str, Any]]:
+    """Return what the settings replace in a paradigm. A zero turns STOP and MAINS off."""
+    places = {
+        "DECODER": ("decoding", "decoder"),
+        "STOP": ("decoding", "stop"),
+        "IDLE": ("decoding", "idle"),
+        "ADAPT": ("decoding", "adapt"),
+        "MAINS": ("filters", "notch"),
+        "CHANNELS": ("filters", "channels"),
+        "WINDOW": ("timing", "window"),
+        "LATE_FRAMES": ("timing", "late_frames"),
+        "ROUNDS": ("calibration", "rounds"),
+    }
+    changes: dict[str, dict[str, Any]] = {}
+    for name, (section, key) in places.items():
+        if (value := getattr(settings, name)) is not None:
+            off = name in ("STOP", "MAINS") and not value
+            changes.setdefault(section, {})[key] = None if off else value
+    if settings.ROUNDS:
+        changes["calibration"]["min_rounds"] = None
+    if settings.PHOTODIODE:
+        changes["screen"] = {"photodiode": True}
+    return changes
+
+
+def _header(settings: Settings, paradigm: Paradigm, simulated: bool) -> dict[str, Any]:
+    """Return what a recording stores about its run. The token is no part of it."""
+    return {
+        "paradigm": paradigm.model_dump(mode="json"),
+        "photodiode": settings.PHOTODIODE,
+        "simulated": simulated,
+        "settings": settings.model_dump(mode="json", exclude={"TOKEN"}, exclude_none=True),
+    }

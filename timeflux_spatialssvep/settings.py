@@ -1,0 +1,171 @@
+"""The settings of a run, as they come from the environment."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import pydantic
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from .userfiles import explain
+
+
+def _number(value: Any) -> Any:
+    return re.sub(r"^([+-]?\d+),(\d+)$", r"\1.\2", value) if isinstance(value, str) else value
+
+
+def _numbers(value: Any) -> Any:
+    """Split on commas, unless spaces or semicolons do the job: then a comma is a decimal one."""
+    if not isinstance(value, str):
+        return value
+    value = value.strip("[]() ")
+    parts = re.split(r",?[\s;]+", value) if re.search(r"[\s;]", value) else value.split(",")
+    return [_number(part) for part in parts]
+
+
+def _names(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    return [name.strip() for name in re.split(r"[,;]", value) if name.strip()]
+
+
+def _path(value: Any) -> Any:
+    """Let a path that was typed on Windows work anywhere."""
+    if isinstance(value, str) and not os.path.exists(value):
+        return os.path.expanduser(value.replace("\\", os.sep))
+    return value
+
+
+def _off(value: Any) -> Any:
+    return 0 if str(value).lower() in ("off", "no", "none", "false") else _number(value)
+
+
+def _word(value: Any) -> Any:
+    return value.lower() if isinstance(value, str) else value
+
+
+Number = Annotated[float, BeforeValidator(_number)]
+Names = Annotated[list[str], BeforeValidator(_names)]
+File = Annotated[str, BeforeValidator(_path)]
+Part = Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]+$")]
+Port = Annotated[int, Field(ge=1, le=65535)]
+
+
+class Settings(BaseModel):
+    """Each field is an environment variable. The docs' table is made from the lines below."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        use_attribute_docstrings=True,
+    )
+
+    SOURCE: Annotated[Part, BeforeValidator(_word)] = "simulator"
+    """`simulator`, `lsl`, `biosemi`, `replay`, or another file of `parts/sources`."""
+    DECODER: Part | None = None
+    """A decoder's name, or a file of `parts/decoders`. By default the paradigm's."""
+    PARADIGM: File | None = None
+    """A paradigm file to use in place of the graph's."""
+    PRESET: str | None = None
+    """Presets of the paradigm, separated by commas, such as `paper`."""
+    PORT: Port = 8000
+    """The port of the pages."""
+    LAN: bool = False
+    """Serve the pages to the local network, behind a token."""
+    TOKEN: Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]{8,200}$")] | None = None
+    """The token that links must carry: 8 or more letters and digits. Random with `LAN`."""
+    OPEN_PAGE: bool = False
+    """Open the app's page in a browser."""
+    PARTICIPANT: str | None = None
+    """The participant's code. `anonymous` by default, or `simulated` for the simulator."""
+    DATA: File = "recordings"
+    """Recordings and calibrations go in a folder of this one for each participant."""
+    RECORD: bool | None = None
+    """Record to XDF. By default, on for any source but the simulator and a replay."""
+    CALIBRATION: File | None = None
+    """A calibration file to load, or `latest`. An unfinished one is resumed."""
+    EXTEND: Annotated[int, Field(ge=0, le=1000)] = 0
+    """Rounds to add to that calibration. The result is a new file."""
+    ROUNDS: Annotated[int, Field(ge=2, le=1000)] | None = None
+    """Calibrate for exactly this many rounds."""
+    STOP: Annotated[float, Field(ge=0, lt=1), BeforeValidator(_off)] | None = None
+    """The confidence at which to decide early, or `off`. By default the paradigm's."""
+    IDLE: bool | None = None
+    """Select nothing when no target is looked at. By default the paradigm's."""
+    ADAPT: bool | None = None
+    """Let the decoder follow slow changes. By default the paradigm's."""
+    MAINS: Annotated[Literal[0, 50, 60], BeforeValidator(lambda v: int(_off(v)))] | None = None
+    """The notch: 50, 60 or `off`. By default the paradigm's."""
+    CHANNELS: Names | None = None
+    """The EEG channels to use, separated by commas. By default the paradigm's, or all."""
+    EXCLUDE: Names = []
+    """Channels to keep from the decoder."""
+    PHOTODIODE: str | None = None
+    """The photodiode's channel, or `NAME:BIT` for a trigger bit. It also shows the patch."""
+    LATE_FRAMES: Annotated[Number, Field(ge=0, le=1)] | None = None
+    """The share of late frames that spoils a trial. 1 turns the screen's checks off."""
+    STREAM: str | None = None
+    """`lsl` and `biosemi`: the stream's name. By default any EEG stream, or `BioSemi`."""
+    MONTAGE: str | None = None
+    """`lsl` and `biosemi`: the cap that names A1, A2... For `biosemi`, `biosemi32` by default."""
+    EOG: Names | None = None
+    """`biosemi`: the external channels that hold the left and the right EOG."""
+    SEED: Annotated[int, Field(ge=0)] = 0
+    """`simulator`: the person."""
+    GAIN: Annotated[Number, Field(ge=0)] = 1
+    """`simulator`: scales the response."""
+    INTENTS: Names | None = None
+    """`simulator`: the targets to look at in free use, in turn."""
+    CALIBRATED: bool = False
+    """`simulator`: start with a ready-made calibration, as the demo does."""
+    FILE: File | None = None
+    """`replay`: the recording."""
+    SPEED: Annotated[Number, Field(gt=0, le=50)] = 1
+    """`replay`: times faster than real time."""
+    TRAIN: Annotated[int, Field(ge=1)] | None = None
+    """`replay`: calibrate on this many trials, and decode the rest."""
+    EVENTS: Names | None = None
+    """`replay`: the labels that are classes."""
+    WINDOW: Annotated[tuple[float, float], BeforeValidator(_numbers)] | None = None
+    """Start and stop of the data, in seconds after the onset. By default the paradigm's."""
+    FREQUENCY: Annotated[list[Annotated[float, Field(gt=0)]], BeforeValidator(_numbers)] | None = (
+        None
+    )
+    """`replay`: the file's flicker frequencies. By default the paradigm's."""
+    LSL_OUT: str | None = None
+    """Send the LSL streams `NAME-selections` and `NAME-markers`, with this as NAME."""
+    OSC_OUT: Annotated[str, Field(pattern=r"^([A-Za-z0-9.-]+:)?\d{1,5}$")] | None = None
+    """Send `/selection` and `/marker` by OSC to this `PORT` or `HOST:PORT`."""
+    HDF5: bool = False
+    """Record with Timeflux's HDF5 node too."""
+    BROKER_PORT: Annotated[int, Field(ge=1, le=65534)] | None = None
+    """Run Timeflux's broker on this port and the next, and publish `eeg` and `events` to it."""
+
+
+def read_settings(
+    environment: Mapping[str, str], defaults: Mapping[str, Any] | None = None
+) -> Settings:
+    """Check the settings in `environment`. An empty one is unset, and falls to `defaults`."""
+    values = dict(defaults or {})
+    for name, text in environment.items():
+        # python-dotenv may leave a file's byte-order mark on its first name.
+        name = name.lstrip("\ufeff")
+        if name in Settings.model_fields and text.strip():
+            if re.search(r"[\x00-\x1f]", text.strip()):
+                raise ValueError(
+                    f"Setting {name} holds a control character: {text!r}. In a .env file, put a "
+                    "path with a backslash in single quotes."
+                )
+            values[name] = text.strip()
+    try:
+        return Settings.model_validate(values)
+    except pydantic.ValidationError as error:
+        key, reason = explain(error, Settings.model_fields)
+        name = re.split(r"[.\[]", key)[0]
+        if any(word in reason for word in ("pattern", "literal for int")):
+            about = Settings.model_fields[name].description
+            reason = f"{values[name]!r} is not understood. {about}"
+        raise ValueError(f"Setting {name}: {reason}") from None

@@ -1,0 +1,170 @@
+"""The web server, on a thread of its own."""
+
+import asyncio
+import contextlib
+import errno
+import logging
+import mimetypes
+import socket
+import threading
+from collections.abc import Awaitable, Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from aiohttp import WSCloseCode, WSMsgType, web
+
+from .. import clock
+from .access import Access
+from .hub import PINGS_A_SECOND, Client, Hub
+from .messages import MAX_BYTES
+
+MAX_SOCKETS = 32
+# A page that is this many messages behind is cut off, so that it cannot fill the memory.
+BACKLOG = 1000
+
+_POLICY = "default-src 'self'; img-src 'self' data:; connect-src 'self' ws://{host}; "
+# Windows' registry often gives scripts a type that browsers refuse for modules.
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+
+Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Claim a port at once, so that a taken one is an error here and not in the thread."""
+    try:
+        return socket.create_server((host, port))
+    except OSError as error:
+        if error.errno in (errno.EADDRINUSE, errno.EACCES):
+            raise ValueError(
+                f"port {port} is taken or not allowed. End the program that holds it, "
+                "or choose another with --port or PORT."
+            ) from None
+        raise ValueError(f"cannot listen on host '{host}': {error.strerror}.") from None
+
+
+class Server:
+    """Serves each of `folders` at /NAME/, and joins sockets at /ws to the hub.
+
+    The pages named in `strict` may load nothing from elsewhere and run no inline script.
+    """
+
+    def __init__(
+        self,
+        listener: socket.socket,
+        hub: Hub,
+        access: Access,
+        folders: Mapping[str, Path],
+        strict: set[str],
+        home: str,
+        settings: str,
+    ) -> None:
+        self._hub, self._access, self._strict = hub, access, strict
+        self._folders = {name: folder.resolve() for name, folder in folders.items()}
+        self._home, self._settings = home, settings
+        logging.getLogger("asyncio").setLevel(logging.WARNING)
+        self._loop = asyncio.new_event_loop()
+        self._stopping = asyncio.Event()
+        serving = self._serve(listener)
+        self._thread = threading.Thread(
+            target=self._loop.run_until_complete, args=(serving,), name="web", daemon=True
+        )
+        self._thread.start()
+
+    def call(self, function: Callable[..., Any], *args: Any) -> None:
+        """Run a method of the hub on the server's thread, without waiting."""
+        self._loop.call_soon_threadsafe(function, *args)
+
+    def close(self) -> None:
+        """Close the sockets, which stops any flicker, and free the port."""
+        if self._thread.is_alive():
+            self.call(self._stopping.set)
+            self._thread.join(5)
+        if not self._thread.is_alive():
+            self._loop.close()
+
+    async def _serve(self, listener: socket.socket) -> None:
+        app = web.Application(middlewares=[self._guard])
+        app.router.add_get("/ws", self._socket)
+        app.router.add_get("/settings.json", self._send_settings)
+        app.router.add_get("/{path:.*}", self._file)
+        runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
+        await runner.setup()
+        await web.SockSite(runner, listener).start()
+        while not self._stopping.is_set():
+            self._hub.ping(clock.now())
+            await asyncio.sleep(1 / PINGS_A_SECOND)
+        for client in self._hub.clients:
+            client.close()
+        await runner.cleanup()
+
+    @web.middleware
+    async def _guard(self, request: web.Request, handler: Handler) -> web.StreamResponse:
+        access, headers = self._access, request.headers
+        token = request.query.get("token") or request.cookies.get(access.cookie)
+        if reason := access.refusal(headers.get("Host"), headers.get("Origin"), token):
+            return web.Response(status=403, text=reason)
+        response = await handler(request)
+        if not response.prepared:
+            page = request.path.split("/")[1]
+            policy = _POLICY.format(host=request.host) if page in self._strict else ""
+            # No other site may frame a page, and so trick someone into pressing Start.
+            response.headers["Content-Security-Policy"] = policy + "frame-ancestors 'none'"
+            response.headers["Cache-Control"] = "no-cache"
+            response.headers["Referrer-Policy"] = "same-origin"
+            if access.token and "token" in request.query:
+                response.set_cookie(access.cookie, access.token, httponly=True, samesite="Lax")
+        return response
+
+    async def _send_settings(self, request: web.Request) -> web.Response:
+        return web.json_response(text=self._settings)
+
+    async def _file(self, request: web.Request) -> web.StreamResponse:
+        name, slash, rest = request.match_info["path"].partition("/")
+        if not name or (name in self._folders and not slash):
+            return web.Response(status=302, headers={"Location": f"/{name or self._home}/"})
+        if name == "favicon.ico":
+            return web.Response(status=204)
+        parts = (rest or "index.html").split("/")
+        # Checked before the disk is touched: on Windows, a backslash could name another machine.
+        plain = all(p[:1] not in ("", ".") and not set(p) & set("\\:\0") for p in parts)
+        with contextlib.suppress(OSError):
+            if plain and name in self._folders:
+                path = self._folders[name].joinpath(*parts)
+                kind = _TYPES.get(path.suffix) or mimetypes.guess_type(path.name)[0]
+                return web.Response(body=path.read_bytes(), content_type=kind)
+        return web.Response(status=404, text=f"No such page. This run serves /{self._home}/.")
+
+    async def _socket(self, request: web.Request) -> web.StreamResponse:
+        if len(self._hub.clients) >= MAX_SOCKETS:
+            return web.Response(status=503, text=f"{MAX_SOCKETS} pages are open already.")
+        link = web.WebSocketResponse(max_msg_size=MAX_BYTES + 1, compress=False, timeout=1)
+        await link.prepare(request)
+        outbox: asyncio.Queue[str] = asyncio.Queue()
+
+        def cut() -> None:
+            if request.transport:
+                request.transport.abort()
+
+        def send(text: str) -> None:
+            if outbox.qsize() < BACKLOG:
+                outbox.put_nowait(text)
+            else:
+                cut()
+
+        async def write() -> None:
+            with contextlib.suppress(ConnectionError):
+                while True:
+                    await link.send_str(await outbox.get())
+
+        client, writer = Client(send, cut), asyncio.create_task(write())
+        self._hub.connect(client)
+        try:
+            async for message in link:
+                text = message.data if message.type == WSMsgType.TEXT else ""
+                self._hub.receive(client, text, clock.now())
+                # A page that floods must not keep the others' pongs waiting.
+                await asyncio.sleep(0 if client.allowance >= 1 else 0.005)
+        finally:
+            writer.cancel()
+            self._hub.disconnect(client, clock.now(), link.close_code == WSCloseCode.GOING_AWAY)
+        return link
