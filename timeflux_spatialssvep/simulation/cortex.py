@@ -18,7 +18,7 @@ HARMONICS = np.arange(1, 5)
 _RINGS, _WEDGES, _FINE = 14, 24, 4
 _FOVEA, _EDGE = 0.75, 60.0  # degrees: magnification is 1 / (eccentricity + _FOVEA), out to _EDGE
 _BAND = (2.0, 30.0)  # degrees of eccentricity between which the cortex follows flicker best
-_SUPPRESSION = 0.5  # share of the cortex whose activity halves the response of each patch
+_SUPPRESSION = 0.9  # share of the cortex whose activity halves the response of each patch
 _LUMINANCE = {"white": 1.0, "green": 0.7, "red": 0.3, "blue": 0.3}
 
 

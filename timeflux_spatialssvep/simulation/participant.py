@@ -23,7 +23,7 @@ ParadigmLike = str | Path | dict[str, Any] | Paradigm
 
 _RISE, _SACCADE, _ALPHA_RISE = 0.15, 0.04, 0.6  # s
 _MEMORY = 0.8  # s after which nothing of a past gaze or flicker is left in the EEG
-_LAPSES, _GLANCES = 0.04, 0.12  # share of overt and of covert trials
+_LAPSES, _GLANCES = 0.035, 0.12  # share of overt and of covert trials
 _ROTATING = 0.55  # attention holds a rotating field less well than a radial one
 
 

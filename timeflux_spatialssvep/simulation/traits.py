@@ -30,7 +30,7 @@ def draw_traits(seed: int) -> Traits:
         return float(median * np.exp(spread * deviations))
 
     return Traits(
-        moment=vary(560, 0.2, better=1),
+        moment=vary(530, 0.2, better=1),
         latency=vary(0.075, 0.1),
         jitter=vary(0.0015, 0.25),
         background=vary(1, 0.1),
