@@ -1,12 +1,15 @@
 """Measure the CPU that the signal path takes, and the delay from EEG to feedback.
 
-python benchmarks/realtime.py [--seconds 40] [--selections 100] [--only cpu|scaling|latency]
+python benchmarks/realtime.py [--seconds 40] [--selections 100] [--only cpu|scaling|whole|latency]
 """
 
 import itertools
+import os
+import sys
 import time
 import warnings
 from collections.abc import Iterator
+from pathlib import Path
 
 import click
 import numpy as np
@@ -23,6 +26,7 @@ from timeflux_spatialssvep.nodes.epoching import EpochOnMarker
 from timeflux_spatialssvep.nodes.filters import Bandpass, Downsample, Notch, SelectChannels
 from timeflux_spatialssvep.nodes.quality import SignalQuality
 
+SUPPORT = Path(__file__).resolve().parents[1] / "tests" / "support"
 CHUNK, TRIAL, WINDOW = 0.02, 4, 3
 
 
@@ -146,15 +150,21 @@ def scaling(seconds: int) -> None:
 @click.command(help=__doc__)
 @click.option("--seconds", type=click.IntRange(TRIAL), default=40, help="Of signal, for the CPU.")
 @click.option("--selections", type=click.IntRange(2), default=100, help="For the latency.")
-@click.option("--only", type=click.Choice(["cpu", "scaling", "latency"]))
+@click.option("--only", type=click.Choice(["cpu", "scaling", "whole", "latency"]))
 def main(seconds: int, selections: int, only: str | None) -> None:
     if only in (None, "cpu"):
         cpu(seconds)
     if only in (None, "scaling"):
         scaling(seconds)
-    if only in (None, "latency"):
-        from realtime_latency import latency
+    if only in ("cpu", "scaling"):
+        return
+    os.environ["LSLAPICFG"] = str(SUPPORT / "lsl_api.cfg")
+    sys.path.append(str(SUPPORT))
+    from realtime_process import latency, whole
 
+    if only in (None, "whole"):
+        whole(seconds)
+    if only in (None, "latency"):
         latency(selections)
 
 

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from timeflux_spatialssvep.streaming.lsl_reader import follow
 from timeflux_spatialssvep.streaming.sample_clock import SampleClock
 
 RATE, SIZE = 512, 7
@@ -88,6 +89,24 @@ def test_stamps_from_another_clock_are_timed_by_arrival():
     clock, true = SampleClock(RATE), np.arange(4 * RATE).reshape(-1, 8) / RATE
     times = np.concatenate([clock.push(chunk + 1.7e9, chunk[-1] + 0.001) for chunk in true])
     np.testing.assert_allclose(times, true.ravel() + 0.001, atol=1e-4)
+
+
+def test_a_sender_that_gets_busier_is_no_damage():
+    rng, clock = np.random.default_rng(0), SampleClock(2048)
+    true = np.arange(27 * 900).reshape(-1, 27) / 2048
+    late = rng.exponential(0.0001, 900) + 0.0015 * (np.arange(900) > 450)
+    times = np.concatenate([clock.push(stamps) for stamps in true + late[:, None]])
+    assert clock.jumps == 0 and len(times) == true.size
+
+
+def test_a_noisy_offset_to_another_machine_is_followed_without_jumps():
+    rng, clock, offset = np.random.default_rng(0), SampleClock(2048), np.inf
+    for second in range(60):
+        true = 77 + 50e-6 * second
+        offset = follow(offset, true + rng.normal(0, 0.001))
+        for stamps in (second + np.arange(2048) / 2048).reshape(-1, 128):
+            clock.push(stamps + offset)
+    assert clock.jumps == 0 and offset == pytest.approx(true, abs=0.001)
 
 
 @given(st.lists(st.lists(st.floats(-50, 50) | st.just(np.nan), max_size=20), max_size=20))

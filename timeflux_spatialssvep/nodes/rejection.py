@@ -60,6 +60,7 @@ class RejectTrials(Node):
         for port in read_epochs(self):
             try:
                 self._take(port.data, port.meta)
+                self._problems.set("rejection", None)
             except (KeyError, TypeError, ValueError) as error:
                 self._held = []
                 text = f"RejectTrials needs epochs as EpochOnMarker gives them, and met: {error}"

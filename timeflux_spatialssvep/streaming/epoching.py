@@ -148,7 +148,7 @@ class Epocher:
         if latency is None:
             return False
         onset = trial.marker.time + latency
-        trial.due = onset + offsets[-1] + AHEAD / self.rate
+        trial.due = onset + offsets[-1] + (AHEAD - 1) / self.rate
         if trial.due > self.newest:
             return False
         times, first = self._history.times, onset + offsets[0]
@@ -207,7 +207,7 @@ class Epocher:
         """Return the channels to do without, or drop the trial for its missing samples."""
         damaged = missing[settled:].any(axis=0)
         names = [name for name, bad in zip(self.channels, damaged, strict=True) if bad]
-        if 2 * len(names) >= len(self.channels) and names:
+        if 2 * len(names) > len(self.channels):
             self.drop(trial, "samples were missing from the EEG")
             return None
         strikes = {name: self._strikes.get(name, 0) + 1 for name in names}

@@ -76,8 +76,8 @@ class Eyes:
 
 def _steps(eog: np.ndarray, rate: float) -> np.ndarray:
     """Return, for each moment, the mean just after it less the mean just before."""
-    width = round(_WIDTH * rate)
-    if width < 1 or len(eog) <= 2 * width:
+    width = min(round(_WIDTH * rate), len(eog) // 3)
+    if width < 0.15 * rate:
         return np.zeros((1, eog.shape[1]))
     means = ndimage.uniform_filter1d(eog - eog[0], width, axis=0)[
         width // 2 : -(width // 2) or None

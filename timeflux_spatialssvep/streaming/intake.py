@@ -64,6 +64,8 @@ class Intake:
             count = int(np.argmax(elapsed >= _MEASURING))
             if count < 8:
                 self._held = [chunk] if len(elapsed) < _MEASURING * MAX_RATE and not count else []
+                if not self._held:
+                    self.warning = "The source's rate cannot be told. Have it set meta['rate']."
                 return chunk.part(0, 0)
             rate = 1 / np.polyfit(np.arange(count), elapsed[:count], 1)[0]
             usual = _USUAL_RATES[np.abs(_USUAL_RATES - rate).argmin()]

@@ -34,6 +34,12 @@ def lsl_offset() -> float:
     return (before + after) / 2 - lsl
 
 
+def follow(offset: float, measured: float) -> float:
+    """Move a clock offset towards a new measurement, so gently that noise makes no jump."""
+    change = measured - offset
+    return measured if abs(change) > 0.05 else offset + min(3e-4, max(-3e-4, change / 2))
+
+
 def holds_markers(type: str) -> bool:
     """Whether streams of this type carry events rather than a signal."""
     return type.casefold() in ("marker", "markers", "event", "events")
@@ -112,12 +118,13 @@ class Reader:
         same_clock = local and abs(correction) < 0.02
         self._logger.info("Reading the LSL stream %s.", describe(stream))
         self.absent, self.doubt = None, self._chooser.doubt
-        heard, checked, offset = clock.now(), -np.inf, 0.0
+        heard, checked, offset = clock.now(), -np.inf, np.inf
         try:
             while not self._stop.is_set():
                 if clock.now() - checked > 1:
                     checked = clock.now()
-                    offset = lsl_offset() + (0 if same_clock else inlet.time_correction(1))
+                    correction = 0 if same_clock else inlet.time_correction(1)
+                    offset = follow(offset, lsl_offset() + correction)
                     self.doubt = self._chooser.doubt or (signal.doubt() if signal else None)
                 if signal is None:
                     self._pull_markers(inlet, offset)

@@ -36,14 +36,14 @@ class Chooser:
             return None
         here = socket.gethostname()
         *others, best = sorted(fitting, key=lambda s: (s.hostname() == here, s.created_at()))
-        self._chosen, self.wanted = (best.name(), best.hostname()), f"'{best.name()}'"
+        self._chosen, self.wanted = (best.name(), best.hostname()), describe(best)
         self._rivals |= {_identity(other) for other in others} - {_identity(best)}
         self.doubt = None
         if others:
             self.doubt = (
                 f"Several LSL streams fit. Using {describe(best)}, and not "
-                f"{listing([describe(s) for s in others], 4)}. Close the others, or set STREAM to "
-                "the right one's source id or NAME@HOST."
+                f"{listing([describe(s) for s in others], 4)}. If that is wrong, start again with "
+                "STREAM set to the right one's source id or NAME@HOST."
             )
         return best
 

@@ -136,6 +136,6 @@ def chunks_of(
         part = slice(start, start + size)
         yield Chunk(np.array(data[:, part].T, float, order="C"), times[part], float(rate), names)
     if len(times):
-        count = AHEAD + 1 if rate <= final_rate else round((2 * AHEAD + 4) * rate / final_rate)
+        count = AHEAD if rate <= final_rate else round((2 * AHEAD + 4) * rate / final_rate)
         tail = times[-1] + np.arange(1, count + 1) / rate
         yield Chunk(np.tile(data[:, -1].astype(float), (count, 1)), tail, float(rate), names)

@@ -143,7 +143,10 @@ class SampleClock:
         if len(x) >= 4:
             # Wide enough that usual jitter holds nothing back, yet under half a lost chunk.
             sizes, lengths = np.array(self._residuals).T
-            usual = min(2 * np.quantile(sizes, 0.9), 0.5 * np.median(lengths) * self._nominal)
+            rough = np.quantile(sizes, 0.9)
+            usual = min(2 * rough, 0.5 * np.median(lengths) * self._nominal)
+            # Stamps that are taken on sending run later whenever the sender is busier.
+            usual = max(usual, 0.002 if np.median(sizes) > 2e-5 else 0)
             self._tolerance = max(self._floor, 5 * noise, float(usual))
 
     def _has_jumped(self) -> bool:

@@ -1,0 +1,167 @@
+"""The parts of `realtime.py` that run the real Timeflux process, with EEG over LSL.
+
+For the latency it decodes and records a simulated participant, whom this script sends, and Chromium
+shows the dial. Each moment is read where it happens, on this machine's clock.
+"""
+
+import bisect
+import logging
+import os
+import shutil
+import tempfile
+import threading
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from connector import outlet_of, unique
+from playwright.sync_api import Page, sync_playwright
+from running import Running
+
+from timeflux_spatialssvep import clock
+from timeflux_spatialssvep.events import Event
+from timeflux_spatialssvep.io import read_recording, save_calibration
+from timeflux_spatialssvep.io._shared import event_data
+from timeflux_spatialssvep.paradigms import load_paradigm
+from timeflux_spatialssvep.simulation import Participant, simulate_calibration
+from timeflux_spatialssvep.simulation.behaviour import Behaviour
+from timeflux_spatialssvep.streaming.interpolation import AHEAD
+from timeflux_spatialssvep.streaming.lsl_reader import Reader, lsl_offset
+
+RATE, CHUNK = 2048, 41
+DOWNSAMPLING = 0.0078  # seconds, from 2048 to 256 Hz; only the split into stages rests on it
+STAGES = (
+    "later samples, for the filter and interpolation",
+    "inlet, tick, filters, decoder and protocol",
+    "to the page, and into its document",
+    "the next frame is painted",
+    "in all",
+)
+WATCH = """() => {
+  window.drawn = [];
+  new MutationObserver((changes) => {
+    if (!changes.some((change) => change.addedNodes.length)) return;
+    const shown = performance.now();
+    // A message posted from an animation frame is handled once that frame has been painted.
+    requestAnimationFrame(() => {
+      const channel = new MessageChannel();
+      channel.port1.onmessage = () => drawn.push([shown, performance.now()]);
+      channel.port2.postMessage(null);
+    });
+  }).observe(document.querySelector("[role=log]"), { childList: true });
+}"""
+
+
+class Amplifier(threading.Thread):
+    """Sends a simulated participant's 32 channels, and notes when each chunk entered LSL."""
+
+    def __init__(self, stream: str) -> None:
+        super().__init__(daemon=True)
+        self._person = Participant("dial", rate=RATE, lapses=False)
+        self._outlet = outlet_of(stream, self._person.channels[:32], RATE)
+        self._markers = Reader(f"{stream}-markers", "Markers", logging.getLogger(__name__))
+        self.done = threading.Event()
+        self.events: list[Event] = []
+        self._ends: list[float] = []
+        self._pushes: list[float] = []
+
+    def run(self) -> None:
+        person, behaviour, origin = self._person, Behaviour(self._person), clock.now()
+        while not self.done.is_set():
+            while self._markers.markers:
+                stamp, (label, data) = self._markers.markers.popleft()
+                self.events.append(Event(stamp, label, event_data(data)))
+                behaviour.handle(self.events[-1]._replace(time=stamp - origin))
+            end = (person.samples + CHUNK - 1) / RATE
+            if behaviour.horizon(clock.now() - origin) < end:
+                self.done.wait(max(0.001, origin + end - clock.now()))
+                continue
+            data = np.ascontiguousarray(person.read(CHUNK)[:32].T, dtype=np.float32)
+            self._ends.append(origin + end)
+            self._pushes.append(clock.now())
+            self._outlet.push_chunk(data, origin + end - lsl_offset())
+        self._markers.close()
+
+    def entered(self, stamp: float) -> float:
+        """Return when the sample of this time entered LSL."""
+        return self._pushes[bisect.bisect_left(self._ends, stamp)]
+
+
+def page_offset(page: Page) -> float:
+    """Return the host's time less the page's, from the quickest of many round trips."""
+    trips = [(clock.now(), page.evaluate("performance.now()"), clock.now()) for _ in range(100)]
+    before, there, after = min(trips, key=lambda trip: trip[2] - trip[0])
+    return (before + after) / 2 - there / 1000
+
+
+def watch(url: str, selections: int) -> np.ndarray:
+    """Start the dial, and return when each selection was put in the page and was painted."""
+    path = os.environ.get("CHROMIUM") or shutil.which("chromium")
+    with sync_playwright() as playwright:
+        flags = ["--disable-background-networking", "--no-proxy-server"]
+        browser = playwright.chromium.launch(executable_path=path, args=flags)
+        page = browser.new_page(viewport={"width": 1024, "height": 768})
+        page.set_default_timeout(120_000)
+        page.goto(f"{url}/dial/")
+        page.wait_for_selector("[role=log]", state="attached")
+        page.evaluate(WATCH)
+        page.get_by_role("button", name="Start", exact=True).click()
+        for count in range(selections):
+            page.wait_for_function("count => drawn.length > count", arg=count, polling=500)
+        drawn = np.array(page.evaluate("drawn")[:selections]) / 1000 + page_offset(page)
+        browser.close()
+    return drawn
+
+
+def latency(selections: int) -> None:
+    """Print the delay and its stages."""
+    paradigm, stream = load_paradigm("dial"), unique("realtime")
+    settings: dict[str, Any] = {"SOURCE": "lsl", "STREAM": stream, "LSL_OUT": stream}
+    with tempfile.TemporaryDirectory() as folder:
+        calibration = simulate_calibration(paradigm, 8, run=1, lapses=False)
+        settings["CALIBRATION"] = save_calibration(Path(folder), calibration)
+        amplifier = Amplifier(stream)
+        amplifier.start()
+        with Running.graph("dial", folder, LATE_FRAMES=1, **settings) as host:
+            host.serving().logged("Reading the LSL stream")
+            drawn = watch(host.url, selections)
+            amplifier.done.set()
+            amplifier.join()
+
+    onsets = {e.data["trial"]: e.time for e in amplifier.events if e.label == "flicker_starts"}
+    chosen = [e for e in amplifier.events if e.label == "selection" and e.data["target"]]
+    period, moments = 1 / paradigm.filters.rate, []
+    for event, (shown, painted) in zip(chosen, drawn, strict=False):
+        last = onsets[event.data["trial"]] + event.data["seconds"] - period
+        ahead = last + (AHEAD - 0.5) * period + DOWNSAMPLING
+        moments.append([*map(amplifier.entered, (last, ahead)), event.time, shown, painted])
+    steps = np.diff(moments, axis=1) * 1000
+    print(f"From an epoch's last sample entering LSL, {len(moments)} selections (simulated EEG)")
+    print(f"  {'ms':50} {'mean':>6} {'median':>6} {'95%':>6} {'most':>6}")
+    for name, times in zip(STAGES, [*steps.T, steps.sum(axis=1)], strict=True):
+        figures = [times.mean(), *np.quantile(times, [0.5, 0.95, 1])]
+        print(f"  {name:50}", *(f"{figure:6.1f}" for figure in figures))
+
+
+def whole(seconds: int) -> None:
+    """Print the CPU of the whole process as it filters and records, and what it has recorded."""
+    print("The whole process between trials: % of a core, samples recorded of those sent")
+    for channels in (32, 256):
+        stream, chunks = unique("realtime"), seconds * RATE // CHUNK
+        outlet = outlet_of(stream, [f"E{n}" for n in range(channels)], RATE)
+        noise = np.random.default_rng(0).normal(0, 20, (100, CHUNK, channels)).astype(np.float32)
+        with tempfile.TemporaryDirectory() as folder:
+            with Running.graph("dial", folder, SOURCE="lsl", STREAM=stream) as host:
+                host.serving().logged("Reading the LSL stream")
+                before = sum(sum(each.cpu_times()[:2]) for each in host.family())
+                start = clock.now()
+                for number in range(chunks):
+                    end = start + (number + 1) * CHUNK / RATE
+                    time.sleep(max(0, end - clock.now()))
+                    outlet.push_chunk(noise[number % 100], end - lsl_offset())
+                used = sum(sum(each.cpu_times()[:2]) for each in host.family()) - before
+                time.sleep(0.2)  # a process that is further behind than this loses the rest
+            recorded = len(read_recording(next(Path(folder).rglob("*.xdf"))).times)
+        share = 100 * used / seconds
+        print(f"  {channels:4} channels at {RATE} Hz {share:6.1f} {recorded} of {chunks * CHUNK}")
