@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -65,6 +64,8 @@ class Evaluation:
         How training and test trials were kept apart, in words.
     chosen : list of str
         What the decoder says that it chose, for each fit.
+    shortened : dict
+        For each of `ends`, the accuracy of the same fits on windows that end then.
     """
 
     decoder: str
@@ -77,6 +78,7 @@ class Evaluation:
     cross_validated: bool
     chosen: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    shortened: dict[float, float] = field(default_factory=dict)
 
     @property
     def accuracy(self) -> float:
@@ -109,6 +111,7 @@ def evaluate(
     method: Method | None = None,
     test: Trials | None = None,
     *,
+    ends: Sequence[float] = (),
     decide: Decide | None = None,
     track: Callable[[list[Split]], Iterable[Split]] = iter,
 ) -> Evaluation:
@@ -120,6 +123,8 @@ def evaluate(
     method : Method, optional
     test : Trials, optional
         Instead of folds, train on all of `trials` and test on these.
+    ends : list of float, optional
+        Earlier ends of the window to try too, in plain cross-validation.
     decide : callable, optional
         Stands in for fitting and predicting, such as to use the graph's nodes.
     track : callable, optional
@@ -133,7 +138,8 @@ def evaluate(
     source, warnings = test or trials, _check_splits(trials, splits, test)
     tested = np.concatenate([rows for _, rows in splits])
     decisions: list[Decision] = []
-    chosen: list[str] = []
+    chosen: list[str | None] = []
+    hits: dict[float, list[bool]] = {}
     plain = decide is None and method.stop is None and method.idle is None and len(splits) > 1
     if plain and name in FAST_DECODERS:
         found = FastCCA.of(trials, name).cross_predict(splits)
@@ -143,10 +149,17 @@ def evaluate(
             training, testing = trials.take(first), source.take(second)
             if decide:
                 decisions += decide(training, testing, name)
+            elif plain:
+                model = fit(trials.decoder(name), training.epochs, training.labels, training.groups)
+                decisions += [(label, trials.window[1]) for label in model.predict(testing.epochs)]
+                chosen.append(getattr(model, "description_", None))
+                for end in ends:
+                    found = model.predict(testing.until(end).epochs)
+                    hits.setdefault(end, []).extend(found == testing.labels)
             else:
-                made, words = (_predict if plain else _select)(training, testing, name, method)
+                made, words = _select(training, testing, name, method)
                 decisions += made
-                chosen += [words] if words else []
+                chosen.append(words)
     made_for = {row: each for row, each in zip(tested, decisions, strict=True) if each is not None}
     if not made_for:
         raise ValueError("No test trial was decided. Check --window against the recording.")
@@ -163,20 +176,10 @@ def evaluate(
         source.groups[rows],
         scheme,
         len(splits) > 1,
-        chosen,
+        list(filter(None, chosen)),
         list(dict.fromkeys(trials.warnings + source.warnings + warnings)),
+        {end: float(np.mean(right)) for end, right in hits.items()},
     )
-
-
-def _predict(
-    train: Trials, test: Trials, name: str, _: Method
-) -> tuple[list[Decision], str | None]:
-    model = fit(train.decoder(name), train.epochs, train.labels, train.groups)
-    return [(label, test.window[1]) for label in model.predict(test.epochs)], _choice(model)
-
-
-def _choice(model: Any) -> str | None:
-    return getattr(model, "description_", None)
 
 
 def _select(

@@ -63,14 +63,9 @@ class FastCCA:
         features[:, classes] = values.reshape(len(values), len(classes), -1)
 
     def scores(self, features: np.ndarray, train: np.ndarray, test: np.ndarray) -> np.ndarray:
-        """Fit the LDA and return its scores, (test, classes). An unseen class gets -inf."""
-        flat = features.reshape(len(features), -1)
-        counts = np.bincount(self.codes[train], minlength=len(self.classes))
-        codes = (np.cumsum(counts > 0) - 1)[self.codes[train]]
-        scores = np.full((len(test), len(self.classes)), -np.inf)
-        shrink = self.decoder == "cca-shrinkage"
-        scores[:, counts > 0] = _discriminate(flat[train], codes, flat[test], shrink)
-        return scores
+        """Fit the LDA and return its scores, (test, classes)."""
+        flat, shrink = features.reshape(len(features), -1), self.decoder == "cca-shrinkage"
+        return lda_scores(flat[train], self.codes[train], flat[test], len(self.classes), shrink)
 
     def cross_predict(self, splits: Sequence[Split]) -> np.ndarray:
         """Return the labels predicted for the test epochs, split after split.
@@ -130,10 +125,20 @@ class FastCCA:
         return features
 
 
+def lda_scores(
+    train: np.ndarray, codes: np.ndarray, test: np.ndarray, classes: int, shrink: bool = False
+) -> np.ndarray:
+    """Return the scores of `LDA`, without its milliseconds a fit. An unseen class gets -inf."""
+    seen = np.bincount(codes, minlength=classes) > 0
+    scores = np.full((len(test), classes), -np.inf)
+    if len(train):
+        scores[:, seen] = _discriminate(train, (np.cumsum(seen) - 1)[codes], test, shrink)
+    return scores
+
+
 def _discriminate(
     train: np.ndarray, codes: np.ndarray, test: np.ndarray, shrink: bool
 ) -> np.ndarray:
-    """Return the scores of `LDA`, without its cost of milliseconds a fit."""
     members = codes == np.arange(codes.max() + 1)[:, None]
     shares = members / members.sum(axis=1, keepdims=True)
     means = shares @ train

@@ -1,0 +1,214 @@
+"""One self-contained page, from one person's runs or from a cohort's."""
+
+import functools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import joblib
+import pandas as pd
+
+from ...channels import listing
+from ..evaluation import Decide, Method, evaluate
+from ..loading import Options, Source, load_split, load_trials
+from ..studies._shared import window_ends
+from ..trials import Trials, Unsupported
+from . import covert, general, navigation, plots, responses, rings, tuning
+from .page import Block, Report, Tables, table
+from .person import People, Person, group_files
+from .verdict import advice, verdict
+
+__all__ = ["Report", "make_report"]
+
+_SECTIONS = (
+    general.ACCURACY,
+    general.DECODERS,
+    general.TIMING,
+    responses.SPECTRA,
+    responses.STRENGTH,
+    responses.MAPS,
+    responses.PHASES,
+    navigation.GAMES,
+    navigation.TOPOGRAPHY,
+    rings.RINGS,
+    covert.R_SQUARED,
+    covert.PAIR,
+    covert.FEATURES,
+    covert.EOG,
+    covert.COUNTING,
+    tuning.SUBSETS,
+    tuning.LENGTHS,
+    tuning.CHANNELS,
+    tuning.LEARNING,
+)
+
+# Is told what is being worked on, and the share of the whole that is done.
+Progress = Callable[[str, float], None]
+
+
+class _Findings(NamedTuple):
+    tables: Tables
+    left_out: dict[str, str]
+
+
+def make_report(
+    sources: Source | Sequence[Source],
+    options: Options | None = None,
+    method: Method | None = None,
+    *,
+    test: Source | None = None,
+    people: People = "auto",
+    jobs: int | None = None,
+    decide: Decide | None = None,
+    progress: Progress | None = None,
+) -> Report:
+    """Run every study that the data supports.
+
+    Parameters
+    ----------
+    sources : path, Recording or CalibrationData, or a list of them
+    options, method, decide
+        As for `load_trials` and `evaluate`.
+    test : path or Recording, optional
+        Instead of folds, train on `sources`, which are then one person's, and test on this.
+    people : "auto", "one" or "each"
+        Whether the files are one person's runs or each a person. With "auto", files are one
+        person's if they share a participant's code or a `sub-` in their names.
+    jobs : int, optional
+        How many people joblib works on at once, on whichever back end is active.
+    progress : callable, optional
+        Is given what is being worked on, and the share that is done.
+    """
+    sources = [sources] if isinstance(sources, Source) else list(sources)
+    if not sources:
+        raise ValueError("Give at least one file.")
+    if test is not None and people == "each" and len(sources) > 1:
+        raise ValueError("--test is one person's file, so it does not go with --people each.")
+    tell = progress or (lambda step, done: None)
+    tell("Reading", 0)
+    files = group_files(sources, people if test is None else "one")
+    study = functools.partial(_study, options or Options(), method or Method(), test, decide)
+    found: dict[str, _Findings] = {}
+    if len(files) == 1 or joblib.effective_n_jobs(jobs) == 1:
+        for name, own in files.items():
+            found[name] = study(name, own, functools.partial(_within, tell, len(found), len(files)))
+    else:
+        tell(f"Working on {len(files)} people", 0)
+        tasks = (joblib.delayed(study)(name, own, None) for name, own in files.items())
+        for name, findings in zip(files, _in_parallel(tasks, jobs), strict=True):
+            found[name] = findings
+            tell(f"{name}: done", 0.9 * len(found) / len(files))
+    tell("Drawing", 0.9)
+    return _assemble(found)
+
+
+def _within(tell: Progress, before: int, people: int, step: str, done: float) -> None:
+    tell(step, 0.9 * (before + done) / people)
+
+
+def _in_parallel(tasks: Iterator, jobs: int | None) -> Iterator[_Findings]:
+    try:
+        parallel = joblib.Parallel(jobs, return_as="generator")
+    except ValueError:  # Some back ends only return everything at the end.
+        parallel = joblib.Parallel(jobs)
+    return parallel(tasks)
+
+
+def _study(
+    options: Options,
+    method: Method,
+    test: Source | None,
+    decide: Decide | None,
+    name: str,
+    sources: list[Source],
+    progress: Progress | None,
+) -> _Findings:
+    """Work out one person's tables. Only they leave a worker, never the epochs."""
+    tell = progress or (lambda step, done: None)
+    tell(f"{name}: reading", 0)
+    if test is None:
+        trials, held_out = load_trials(sources, options), None
+    else:
+        trials, held_out = load_split(sources, test, options)
+    tell(f"{name}: decoding", 0.05)
+    try:
+        evaluation = evaluate(trials, method, held_out, ends=window_ends(trials), decide=decide)
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+    everything = replace(trials, runs=trials.runs + held_out.runs) if held_out else trials
+    if method.idle is not None:
+        trials = trials.take(trials.labels != method.idle)
+        held_out = held_out and held_out.take(held_out.labels != method.idle)
+    person = Person(trials, held_out, everything, method, evaluation)
+    tables = responses.layout(trials) | {"settings": _settings(everything)}
+    tables["warnings"] = pd.DataFrame({"warning": evaluation.warnings})
+    left_out = {}
+    for number, section in enumerate(_SECTIONS):
+        tell(f"{name}: {section.title.lower()}", 0.2 + 0.8 * number / len(_SECTIONS))
+        try:
+            tables |= section.compute(person)
+        except Unsupported as error:
+            left_out[section.title] = str(error)
+        except ValueError as error:
+            if section in (general.ACCURACY, general.TIMING):
+                raise
+            left_out[section.title] = f"It could not be worked out. {error}"
+    return _Findings(tables, left_out)
+
+
+def _settings(trials: Trials) -> pd.DataFrame:
+    notch = trials.filters.notch
+    row = {
+        "files": ", ".join(run.name for run in trials.runs),
+        "app": trials.paradigm.title if trials.paradigm else None,
+        "channels": len(trials.channels),
+        "rate_hz": trials.rate,
+        "flicker_hz": ", ".join(f"{frequency:g}" for frequency in trials.frequencies),
+        "window_s": "from {:g} to {:g}".format(*trials.window),
+        "filters": "{:g} to {:g} Hz".format(*trials.filters.band)
+        + (f", {notch:g} Hz notch" if notch else ""),
+        "photodiode": trials.runs[0].photodiode,
+    }
+    return pd.DataFrame([row])
+
+
+def _assemble(found: dict[str, _Findings]) -> Report:
+    tables: Tables = {}
+    for name in dict.fromkeys(name for each in found.values() for name in each.tables):
+        frames = {who: each.tables[name] for who, each in found.items() if name in each.tables}
+        filled = {who: frame for who, frame in frames.items() if len(frame)} or frames
+        joined = pd.concat(filled, names=["person", "row"]).reset_index("person")
+        tables[name] = joined.reset_index(drop=True)
+    sections: dict[str, list[Block]] = {}
+    left_out = {}
+    with plots.style():
+        for title, _, present in _SECTIONS:
+            why = {
+                who: each.left_out[title] for who, each in found.items() if title in each.left_out
+            }
+            if len(why) == len(found):
+                left_out[title] = " ".join(dict.fromkeys(why.values()))
+            else:
+                missing = [f"Not for {who}: {reason}" for who, reason in why.items()]
+                sections[title] = [*present(tables), *missing]
+    settings, names = tables["settings"], list(found)
+    units = {"rate_hz": "Rate (Hz)", "flicker_hz": "Flicker (Hz)", "window_s": "Window (s)"}
+    sections["Data"] = [table(settings, **units)]
+    cautions = list(tables["warnings"]["warning"].unique())
+    if len(found) > 1 and tables["accuracy"]["classes"].nunique() > 1:
+        cautions.append("These people have different numbers of classes, so means mix tasks.")
+    if (settings["files"] == settings["person"]).sum() > 1:
+        sections["Data"].append(
+            "Files with no participant's code were each taken as a person. For one person's runs, "
+            "give --people one."
+        )
+    return Report(
+        f"SSVEP report: {listing(names) if len(names) == 1 else f'{len(names)} people'}",
+        bool(tables["accuracy"]["simulated"].any()),
+        verdict(tables),
+        advice(tables),
+        cautions,
+        tables,
+        sections,
+        left_out,
+    )

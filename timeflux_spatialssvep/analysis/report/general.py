@@ -1,0 +1,167 @@
+"""The sections on how well the targets are decoded, and on the timing."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from .. import studies
+from ..evaluation import Method
+from ..trials import Unsupported
+from . import plots
+from .page import Block, Section, Tables, averaged, table, with_mean
+from .person import Person
+
+
+def _accuracy(person: Person) -> Tables:
+    result, trials = person.evaluation, person.trials
+    p, shuffled = studies.permutation_test(result)
+    low, high = result.interval
+    summary = {
+        "trials": len(set(result.groups)),
+        "classes": len(result.classes),
+        "accuracy": result.accuracy,
+        "low": low,
+        "high": high,
+        "chance": max(1 / len(result.classes), shuffled),
+        "p": p,
+        "itr": result.itr,
+        "seconds": result.seconds,
+        "decoder": result.decoder,
+        "scheme": result.scheme,
+        "simulated": person.everything.simulated,
+    }
+    counts = pd.DataFrame(result.confusion, result.classes, result.classes).stack()
+    predictions = {"trial": result.groups + 1, "target": result.truth}
+    predictions |= {"predicted": result.predictions, "seconds": result.times}
+    tables = {
+        "accuracy": pd.DataFrame([summary]),
+        "confusion": counts.rename_axis(["target", "predicted"]).reset_index(name="count"),
+        "predictions": pd.DataFrame(predictions),
+    }
+    try:
+        return tables | {"permutations": studies.refitted_permutation_test(trials, person.folds)}
+    except ValueError:  # The test above stands alone.
+        return tables
+
+
+def _show_accuracy(tables: Tables) -> Iterator[Block]:
+    rows = tables["accuracy"]
+    yield (
+        f"Decoder {' or '.join(rows['decoder'].unique())}; {' or '.join(rows['scheme'].unique())}. "
+        "Nothing that was fitted or chosen saw a test trial. The interval is Wilson's, and p comes "
+        "from 9,999 shuffles of the labels against the predictions. The ITR counts the time in the "
+        "last column, from the event to the decision, and none to shift the gaze."
+    )
+    shown = ["trials", "accuracy", "low", "high", "chance", "p", "itr", "seconds"]
+    yield table(with_mean(tables, "accuracy", ["accuracy", "itr", "seconds"]), ["person", *shown])
+    if "permutations" in tables:
+        yield (
+            "A second test repeats the whole cross-validation for each of 99 shuffles, with the "
+            "papers' CCA decoder, which is quick enough for that. Its p is never below 0.01."
+        )
+        shown = ["person", "decoder", "accuracy", "chance", "p"]
+        yield table(tables["permutations"], shown, chance="Shuffled")
+    counts = tables["confusion"].groupby(["target", "predicted"], sort=False)["count"].sum()
+    labels = tables["confusion"]["target"].unique()
+    matrix = counts.unstack(fill_value=0).reindex(index=labels, columns=labels)
+    shares = 100 * matrix.div(matrix.sum(axis=1).clip(lower=1), axis=0)
+    figure, (axes,) = plots.panels(height=min(2.8 + 0.2 * len(labels), 7))
+    figure.set_figwidth(figure.get_figheight() + 1.1)
+    plots.heat_map(axes, shares, "Share of the row (%)", cmap="Blues", vmin=0, vmax=100)
+    if len(labels) <= 20:
+        for row, column in np.argwhere(matrix.to_numpy()):
+            colour = "white" if shares.iat[row, column] > 55 else "black"
+            count = str(matrix.iat[row, column])
+            axes.text(column, row, count, color=colour, ha="center", va="center", size=9)
+    axes.set(xlabel="Predicted target", ylabel="True target")
+    everybody = " of everybody" if len(rows) > 1 else ""
+    yield plots.picture(figure, f"Confusion matrix{everybody}. The numbers count predictions.")
+
+
+def _decoders(person: Person) -> Tables:
+    given = person.method
+    method = Method(folds=None if given.train or person.test else person.folds, train=given.train)
+    same = given.folds != "loo" and given.stop is None and given.idle is None
+    if given.train and given.idle:
+        first = person.everything.groups[0] + given.train
+        method = replace(method, train=len(set(person.trials.groups[person.trials.groups < first])))
+    known = person.evaluation if same else None
+    rows = studies.compare_decoders(person.trials, None, method, person.test, known)
+    if rows["accuracy"].isna().all():
+        raise Unsupported(rows["note"].iloc[0])
+    return {"decoders": rows.assign(chance=1 / len(person.trials.counts))}
+
+
+def _show_decoders(tables: Tables) -> Iterator[Block]:
+    rows = tables["decoders"]
+    yield (
+        "All decoders get the same trials and splits, the whole window and no idle trials. The "
+        "best of them was picked on its test trials, so its figure is a little optimistic; auto "
+        "makes that choice within the training trials. The ITR counts the time beside it."
+    )
+    figure, (axes,) = plots.panels(height=0.8 + 0.28 * rows["decoder"].nunique())
+    plots.bars(axes, rows, "decoder")
+    yield plots.picture(figure, f"Accuracy of each decoder. {bar_key(rows)}")
+    yield table(averaged(tables, "decoders", ["decoder"], ["accuracy", "itr", "seconds"]).dropna())
+    yield from notes(rows)
+
+
+def bar_key(rows: pd.DataFrame) -> str:
+    """Return the sentence that explains `plots.bars`."""
+    if rows["person"].nunique() > 1:
+        return "Bars are means, dots are people, and the dotted line is chance."
+    return ("Lines are 95% intervals. " if "low" in rows else "") + "The dotted line is chance."
+
+
+def notes(rows: pd.DataFrame) -> Iterator[str]:
+    """Say why decoders could not run."""
+    for row in rows.dropna(subset="note").drop_duplicates("decoder").itertuples():
+        yield f"{row.decoder} could not run: {row.note}"
+
+
+def _timing(person: Person) -> Tables:
+    trials = person.everything
+    delays = [
+        (run.name, (marker.time - run.start) / 60, 1000 * delay)
+        for run in trials.runs
+        for marker, delay in zip(run.markers, run.latencies, strict=False)
+        if delay is not None
+    ]
+    unused = [None if run.photodiode else next(iter(run.sensors), None) for run in trials.runs]
+    return {
+        "timing": studies.timing_quality(trials).assign(unused_photodiode=unused),
+        "dropped": studies.dropped_trials(trials),
+        "latencies": pd.DataFrame(delays, columns=["file", "minutes", "latency_ms"]),
+    }
+
+
+def _show_timing(tables: Tables) -> Iterator[Block]:
+    rows, delays, dropped = tables["timing"], tables["latencies"], tables["dropped"]
+    shown = [name for name in rows if name not in ("person", "unused_photodiode")]
+    yield table(rows, shown, trials="Trials used")
+    if delays.empty:
+        yield "No photodiode was read, so the delay and jitter of the display are not known."
+    else:
+        yield "Latency and jitter are of the light after its marker. The epochs follow the light."
+        figure, (axes,) = plots.panels(height=2.6)
+        axes.plot(delays["minutes"], delays["latency_ms"], ".", color=plots.BLUE)
+        middle = delays["latency_ms"].median()
+        axes.set_ylim(min(axes.get_ylim()[0], middle - 2), max(axes.get_ylim()[1], middle + 2))
+        axes.set(xlabel="Time into the file (min)", ylabel="Light after marker (ms)")
+        yield plots.picture(figure, "When each trial's flicker really began.")
+    if dropped.empty:
+        yield "No trial was dropped."
+    else:
+        yield table(reasons(dropped).rename_axis("dropped_because").reset_index(name="count"))
+
+
+def reasons(dropped: pd.DataFrame) -> pd.Series:
+    """Count the reasons for dropping, less the figures in which like reasons differ."""
+    return dropped["reason"].str.replace(r" by [\d.]+ degrees", "", regex=True).value_counts()
+
+
+ACCURACY = Section("Accuracy", _accuracy, _show_accuracy)
+DECODERS = Section("Decoders side by side", _decoders, _show_decoders)
+TIMING = Section("Timing and dropped trials", _timing, _show_timing)

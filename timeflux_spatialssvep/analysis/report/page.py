@@ -1,0 +1,183 @@
+"""What a report is made of, and its two forms: one HTML page, and a CSV file for each table."""
+
+import csv
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+import pandas as pd
+from scipy import stats
+
+from ... import __version__
+
+Tables = dict[str, pd.DataFrame]
+
+_SHARES = ["accuracy", "optimistic", "nested", "chance", "low", "high", "late", "share", "all"]
+_TENTHS = ["itr", "optimistic_itr", "nested_itr", "snr_db", "minutes"]
+_FORMATS = dict.fromkeys(_SHARES, "{:.1%}") | dict.fromkeys(_TENTHS, "{:.1f}") | {"r": "{:.2f}"}
+_HEADINGS = {
+    "low": "95% interval from",
+    "high": "to",
+    "p": "p",
+    "r": "r",
+    "itr": "ITR (bit/min)",
+    "seconds": "Time (s)",
+    "refresh": "Refresh (Hz)",
+    "frequency": "Frequency (Hz)",
+    "late": "Late frames",
+    "latency_ms": "Latency (ms)",
+    "jitter_ms": "Jitter (ms)",
+    "snr_db": "SNR (dB)",
+    "eccentricity": "Eccentricity (°)",
+    "optimistic_itr": "Optimistic ITR (bit/min)",
+    "nested_itr": "Nested ITR (bit/min)",
+    "df1": "df",
+    "df2": "Error df",
+}
+
+
+class Picture(NamedTuple):
+    """A figure as a data URL, with its caption. A `folded` one opens on a click."""
+
+    source: str
+    caption: str
+    folded: str | None = None
+
+
+class Table(NamedTuple):
+    """A table as the page shows it. `numeric` tells which columns align right."""
+
+    headings: list[str]
+    rows: list[list[str]]
+    numeric: list[bool]
+
+
+Block = str | Picture | Table
+
+
+class Section(NamedTuple):
+    """A study in the report.
+
+    `compute` makes one person's tables, or raises `Unsupported`. `present` gets everybody's,
+    joined under a `person` column, and nothing else, so all that is shown is in the CSV files.
+    It adds to them what it works out over a cohort.
+    """
+
+    title: str
+    compute: Callable[[Any], Tables]
+    present: Callable[[Tables], Iterator[Block]]
+
+
+@dataclass
+class Report:
+    """The results of `make_report`.
+
+    Attributes
+    ----------
+    verdict : list of str
+        How well it works, in plain words.
+    advice : list of str
+        What to change.
+    warnings : list of str
+        What was wrong with the files or the options.
+    tables : dict of DataFrame
+        Every number, by name.
+    left_out : dict
+        The reason for each section that the data cannot support.
+    """
+
+    title: str
+    simulated: bool
+    verdict: list[str]
+    advice: list[str]
+    warnings: list[str]
+    tables: Tables = field(repr=False)
+    sections: dict[str, list[Block]] = field(repr=False)
+    left_out: dict[str, str]
+
+    def html(self) -> str:
+        """Return the page, which needs no other file and runs no script."""
+        template = (Path(__file__).parent / "page.html.j2").read_text(encoding="utf-8")
+        pages = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+        return pages.from_string(template).render(report=self, version=__version__)
+
+    def write_tables(self, folder: str | Path) -> None:
+        """Write each table as NAME.csv. Text that a spreadsheet would run gets a leading quote."""
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        for name, frame in self.tables.items():
+            frame.map(_defuse).to_csv(
+                Path(folder) / f"{name}.csv",
+                index=False,
+                quoting=csv.QUOTE_NONNUMERIC,
+                # Without the byte-order mark, Excel takes UTF-8 for a local code page.
+                encoding="utf-8-sig",
+                errors="backslashreplace",
+            )
+
+
+def _defuse(value: Any) -> Any:
+    runs = isinstance(value, str) and re.match(r"\s*[=+\-@＝＋－＠]|[\t\r\n]", value)
+    return f"'{value}" if runs else value
+
+
+def table(frame: pd.DataFrame, columns: Iterable[str] | None = None, /, **headings: str) -> Table:
+    """Format a table for the page. Empty columns, and the name of a lone person, are left out."""
+    shown = [name for name in columns or frame.columns if frame[name].notna().any()]
+    if "person" in shown and frame["person"].nunique() == 1:
+        shown.remove("person")
+    names = _HEADINGS | headings
+    return Table(
+        [names.get(name, name.replace("_", " ").capitalize()) for name in shown],
+        [list(map(_cell, shown, row)) for row in frame[shown].itertuples(index=False)],
+        [pd.api.types.is_numeric_dtype(frame[name]) for name in shown],
+    )
+
+
+def _cell(column: str, value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if pd.isna(value):
+        return ""
+    if column == "p":
+        return "< 0.001" if value < 0.001 else f"{value:.3f}"
+    if column in _FORMATS:
+        return _FORMATS[column].format(value)
+    return f"{value:.0f}" if value == round(value) else f"{value:.2f}"
+
+
+def with_mean(tables: Tables, name: str, columns: list[str]) -> pd.DataFrame:
+    """Return a table of people, with a cohort's mean and SD below, as the papers have them."""
+    frame = tables[name]
+    if frame["person"].nunique() == 1:
+        return frame
+    summary = frame[columns].astype(float).agg(["mean", "std"]).set_axis(["Mean", "SD"])
+    tables[f"{name}_cohort"] = summary.rename_axis("statistic").reset_index()
+    return pd.concat([frame, summary.rename_axis("person").reset_index()], ignore_index=True)
+
+
+def averaged(tables: Tables, name: str, by: list[str], columns: list[str]) -> pd.DataFrame:
+    """Return the mean of `columns` over people."""
+    mean = tables[name].groupby(by, sort=False)[columns].mean().reset_index()
+    if len(mean) < len(tables[name]):
+        tables[f"{name}_mean"] = mean
+    return mean
+
+
+def across_people(
+    tables: Tables, name: str, first: pd.Series, second: pd.Series, what: str
+) -> Iterator[str]:
+    """Say how two figures correlate over a cohort, if it has four people who differ in both."""
+    if len(first) >= 4 and first.nunique() > 1 and second.nunique() > 1:
+        r, p = stats.pearsonr(first, second)
+        tables[f"{name}_across_people"] = pd.DataFrame({"between": [what], "r": r, "p": p})
+        yield f"Across people, the correlation between {what} is {r:.2f} (p = {p:.2g})."
+
+
+def people(frame: pd.DataFrame) -> Iterator[tuple[str | None, pd.DataFrame]]:
+    """Yield each person's rows, with their name if there are several people."""
+    several = frame["person"].nunique() > 1
+    for name, rows in frame.groupby("person", sort=False):
+        yield (name if several else None), rows

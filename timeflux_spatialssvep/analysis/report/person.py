@@ -1,0 +1,67 @@
+"""Which files belong to whom, and what the sections are given of each person."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from ...channels import distinct
+from ..evaluation import Evaluation, Method
+from ..loading import Source, open_source, participant
+from ..trials import Trials
+
+People = Literal["auto", "one", "each"]
+
+
+@dataclass
+class Person:
+    """One person's data. `trials` has no idle trials, and `everything` is all that was read."""
+
+    trials: Trials
+    test: Trials | None
+    everything: Trials
+    method: Method
+    evaluation: Evaluation
+
+    @property
+    def folds(self) -> int:
+        """The number of folds for the studies, which cannot afford to leave one out."""
+        return self.method.folds if isinstance(self.method.folds, int) else 5
+
+
+def group_files(sources: Sequence[Source], people: People = "auto") -> dict[str, list[Source]]:
+    """Return each person's files under their name.
+
+    With `auto`, files are one person's if they share a participant's code or a `sub-` in their
+    names, and any other file is a person of its own.
+    """
+    if people not in ("auto", "one", "each"):
+        raise ValueError(f"people must be 'auto', 'one' or 'each', not {people!r}.")
+    names = [_name(source) for source in sources]
+    if people == "one" or len(sources) == 1:
+        return {names[0]: list(sources)}
+    codes = [
+        _code(source, name) if people == "auto" else None
+        for source, name in zip(sources, names, strict=True)
+    ]
+    groups: dict[str | int, list[int]] = {}
+    for index, code in enumerate(codes):
+        groups.setdefault(code or index, []).append(index)
+    titles = distinct([codes[first] or names[first] for first, *_ in groups.values()])
+    files = [[sources[index] for index in group] for group in groups.values()]
+    return dict(zip(titles, files, strict=True))
+
+
+def _name(source: Source) -> str:
+    if isinstance(source, str | Path):
+        return Path(source).name
+    return getattr(source, "name", "") or "recording"
+
+
+def _code(source: Source, name: str) -> str | None:
+    ours = not isinstance(source, str | Path) or name.lower().endswith((".xdf", ".fif"))
+    if ours and (code := participant(open_source(source))):
+        return code
+    found = re.match(r"(?i)sub[-_][a-z0-9]+", name)
+    return found[0] if found else None

@@ -1,0 +1,152 @@
+"""The report's opening: how well it works, and what to change."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ...channels import listing
+from .general import reasons
+from .page import Tables
+
+_SIGNIFICANT = 0.05
+_GOOD, _USABLE = 0.9, 0.7
+
+
+def verdict(tables: Tables) -> list[str]:
+    """Return a headline, and the figures that it rests on."""
+    rows = tables["accuracy"]
+    mean, above = rows.mean(numeric_only=True), rows["p"] < _SIGNIFICANT
+    mark = " (simulated)" if rows["simulated"].any() else ""
+    if not above.any():
+        headline = "It does not work: the accuracy cannot be told from chance"
+    elif above.mean() < 0.5:
+        headline = "It does not work for most of these people"
+    elif mean["accuracy"] >= _GOOD:
+        headline = "It works well" if mean["low"] >= _USABLE else "It looks good, on few trials"
+    elif mean["accuracy"] >= _USABLE:
+        headline = "It works, with some errors"
+    else:
+        headline = "It is better than chance, but makes too many errors for comfortable use"
+    speed = (
+        f"That is {mean['itr']:.1f} bit/min, counting {mean['seconds']:.2f} s from the event to "
+        "the decision and no time to shift the gaze."
+    )
+    against = f"among {mean['classes']:.0f} classes, where chance is {mean['chance']:.1%}"
+    if len(rows) == 1:
+        p = "p < 0.001" if mean["p"] < 0.001 else f"p = {mean['p']:.3f}"
+        figures = (
+            f"On {mean['trials']:.0f} trials that it had not seen, the decoder was right "
+            f"{mean['accuracy']:.1%} of the time (95% interval {mean['low']:.0%} to "
+            f"{mean['high']:.0%}) {against} ({p})."
+        )
+    else:
+        figures = (
+            f"Over {len(rows)} people, the decoder was right {mean['accuracy']:.1%} of the time "
+            f"(from {rows['accuracy'].min():.0%} to {rows['accuracy'].max():.0%}) {against}. "
+            f"{above.sum()} of the {len(rows)} are above chance (p < {_SIGNIFICANT})."
+        )
+    found = [f"{headline}{mark}.", f"{figures} {speed}" if above.any() else figures]
+    if "games_summary" in tables:
+        games = tables["games_summary"]
+        found.append(f"{games['won'].sum()} of {games['played'].sum()} games were won.")
+    return found
+
+
+def advice(tables: Tables) -> list[str]:
+    """Return what to change, faults first."""
+    rows = tables["accuracy"]
+    found = list(_faults(tables))
+    if (failed := rows["p"] >= _SIGNIFICANT).any():
+        found.append(
+            f"{_who(tables, rows[failed])}Look for a peak at the flicker frequency in the spectra. "
+            "With none, check the frequency, the window, the events and the electrodes over the "
+            "back of the head. With one, check the timing, and record more trials."
+        )
+    if not failed.all():
+        found += _gains(tables, rows["accuracy"].mean())
+    return found or ["Nothing stands out."]
+
+
+def _who(tables: Tables, rows: pd.DataFrame) -> str:
+    return f"{listing(list(rows['person'].unique()))}: " if len(tables["accuracy"]) > 1 else ""
+
+
+def _faults(tables: Tables) -> Iterator[str]:
+    timing = tables["timing"]
+    if len(rows := timing.dropna(subset="unused_photodiode")):
+        yield (
+            f"{_who(tables, rows)}The channel '{rows['unused_photodiode'].iloc[0]}' looks like a "
+            "photodiode, and was not used. Name it with --photodiode: timing matters most."
+        )
+    if len(rows := timing[timing["jitter_ms"] > 1]):
+        yield (
+            f"{_who(tables, rows)}Keep using the photodiode. The markers alone would be off by "
+            f"{rows['jitter_ms'].max():.1f} ms (SD), which is enough to spoil the phase."
+        )
+    if len(rows := timing[timing["late"] > 0.02]):
+        yield (
+            f"{_who(tables, rows)}Up to {rows['late'].max():.0%} of the frames were late. Close "
+            "other programs, turn off power saving, or use another screen."
+        )
+    if len(rows := timing[timing["dropped"] > 0.15 * timing["trials"].clip(lower=20)]):
+        yield (
+            f"{_who(tables, rows)}{rows['dropped'].sum()} trials or segments were dropped, "
+            f"mostly because {reasons(tables['dropped']).index[0]}."
+        )
+    if "similarity" in tables and len(rows := tables["similarity"].query("r < 0.7")):
+        yield (
+            f"{_who(tables, rows)}The topography changed after the calibration (r = "
+            f"{rows['r'].min():.2f}). Check the cap, and calibrate again."
+        )
+    moved = "abs(r) > 0.3 and abs(r) * trials ** 0.5 > 2"
+    if "eog_correlation" in tables and len(rows := tables["eog_correlation"].query(moved)):
+        yield (
+            f"{_who(tables, rows)}The feature follows the EOG, so the eyes may be doing the work. "
+            "Remind the participant to keep them on the centre."
+        )
+
+
+def _gains(tables: Tables, accuracy: float) -> Iterator[str]:
+    if "decoders" in tables:
+        each = tables["decoders"].groupby("decoder")["accuracy"].mean().dropna()
+        own = tables["accuracy"]["decoder"].iloc[0]
+        if own in each and each.max() >= each[own] + 0.05:
+            yield (
+                f"Try the decoder {each.idxmax()}, which got {each.max():.0%} where {own} got "
+                f"{each[own]:.0%}. It was picked afterwards, so confirm it on new trials."
+            )
+    if "learning" in tables and accuracy < 0.95:
+        curve = tables["learning"].groupby("trials")["accuracy"].mean()
+        half = curve[curve.index <= 0.7 * curve.index[-1]]
+        if len(half) and curve.iloc[-1] >= half.iloc[-1] + 0.03:
+            yield (
+                f"Calibrate for longer. The papers' decoder still rose from {half.iloc[-1]:.0%} "
+                f"with {half.index[-1]} trials a target to {curve.iloc[-1]:.0%} with "
+                f"{curve.index[-1]}."
+            )
+    if "subsets" in tables and accuracy < _GOOD:
+        nested = tables["subsets"].groupby("targets")["nested"].mean()
+        if len(good := nested[nested >= max(0.8, accuracy + 0.05)]):
+            yield (
+                f"Use fewer targets. With the best {good.index[-1]}, the papers' decoder is right "
+                f"{good.iloc[-1]:.0%} of the time (nested)."
+            )
+    if "best_length" in tables and accuracy >= _USABLE:
+        best = tables["best_length"].mean(numeric_only=True)
+        whole = tables["lengths"].groupby("person").last().mean(numeric_only=True)
+        if best["nested_itr"] > 1.15 * whole["itr"] and best["nested"] >= _USABLE:
+            yield (
+                f"Shorten the trials, or let the decoder stop when it is sure. The papers' decoder "
+                f"gives {best['nested_itr']:.0f} bit/min at {best['nested_seconds']:.1f} s a "
+                f"selection (nested), and {whole['itr']:.0f} at {whole['seconds']:.1f} s. Both "
+                "count a gaze shift."
+            )
+    if "five_channels" in tables and accuracy >= _USABLE:
+        five = tables["five_channels"]
+        nested, whole = five["nested"].mean(), five["all"].mean()
+        if nested >= max(whole - 0.03, _USABLE) and tables["channels"]["channels"].max() > 5:
+            which = f" ({five['five'].iloc[0]})" if len(five) == 1 else ", chosen for each person,"
+            yield (
+                f"Five channels{which} would save time. With five, the papers' decoder gets "
+                f"{nested:.0%} (nested), and with all, {whole:.0%}."
+            )

@@ -1,0 +1,90 @@
+"""What several studies need: nested folds, a measure for choosing, and the papers' decoder."""
+
+import math
+
+import numpy as np
+
+from ..fast import FastCCA
+from ..trials import Trials, Unsupported
+from ..validation import Split, make_folds
+
+_MOST_FEATURES = 200
+_MOST_CHANNELS = 130
+
+
+def nested_folds(trials: Trials, folds: int) -> list[tuple[Split, list[Split]]]:
+    """Return each outer split, with inner splits of its training epochs alone."""
+    if (fewest := min(trials.counts.values())) < 4:
+        raise Unsupported(
+            f"Choosing within the folds needs 4 trials of each target, and one has only {fewest}."
+        )
+    nested = []
+    for train, test in make_folds(trials.groups, folds):
+        inner = make_folds(trials.groups[train], min(max(folds - 1, 2), 4))
+        nested.append(((train, test), [(train[first], train[second]) for first, second in inner]))
+    return nested
+
+
+def merit(scores: np.ndarray, codes: np.ndarray) -> np.ndarray:
+    """Return 1 for each right prediction, plus a trifle for its margin, which breaks ties."""
+    rows = np.arange(len(codes))
+    others = np.maximum(scores, -1e9)
+    own = others[rows, codes].copy()
+    others[rows, codes] = -1e9
+    margin = own - others.max(axis=1)
+    return (margin > 0) + 1e-6 * margin / (np.abs(margin) + 10)
+
+
+def paper_decoder(trials: Trials) -> FastCCA:
+    """Return CCA with plain LDA, or with shrinkage where there are under 4 trials a feature."""
+    channels = len(trials.channels)
+    features = len(trials.counts) * min(channels, 6 * len(trials.frequencies))
+    if channels > _MOST_CHANNELS:
+        raise Unsupported(
+            f"It would take too long on {channels} channels. "
+            f"Choose at most {_MOST_CHANNELS} with --channels."
+        )
+    if features > _MOST_FEATURES:
+        raise Unsupported(
+            f"The papers' decoder would have {features} features, and this study is limited to "
+            f"{_MOST_FEATURES}. Choose fewer classes with --events."
+        )
+    return FastCCA.of(trials, "cca-lda" if trials.count >= 4 * features else "cca-shrinkage")
+
+
+def window_ends(trials: Trials) -> list[float]:
+    """Return up to eight round times at which the window could end, the last being its own."""
+    start, stop = max(trials.window[0], 0), trials.window[1]
+    step = next((s for s in (0.1, 0.25, 0.5, 1, 2, 5, 10) if (stop - start) / s <= 8), 20)
+    ends = [round(k * step, 2) for k in range(1, math.ceil(stop / step))]
+    return [end for end in ends if start + 0.25 <= end <= stop - step / 2] + [stop]
+
+
+def gaze_shift(trials: Trials) -> float:
+    """Return the seconds before the event that a selection also takes: the cue, or else 1."""
+    return trials.paradigm.timing.cue if trials.paradigm else 1.0
+
+
+def amplitudes(trials: Trials, frequencies: np.ndarray | list[float]) -> np.ndarray:
+    """Return complex amplitudes in µV, (epochs, channels, frequencies), phase 0 at the event."""
+    samples = trials.epochs.shape[2]
+    times = trials.window[0] + np.arange(samples) / trials.rate
+    waves = np.exp(-2j * np.pi * np.outer(times, frequencies))
+    waves = (waves - waves.mean(axis=0)) * 2 / samples
+    parts = trials.epochs @ np.hstack([waves.real, waves.imag]).astype(trials.epochs.dtype)
+    real, imaginary = np.split(parts.astype(float), 2, axis=2)
+    return real + 1j * imaginary
+
+
+def decibels(power: np.ndarray, reference: np.ndarray | float = 1.0) -> np.ndarray:
+    """Return a ratio of powers in dB, or NaN where a channel is flat."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        values = 10 * np.log10(power / reference)
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def pearson(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Correlate along the first axis. What does not vary gives 0."""
+    first, second = first - first.mean(axis=0), second - second.mean(axis=0)
+    spread = np.sqrt((first**2).sum(axis=0) * (second**2).sum(axis=0))
+    return (first * second).sum(axis=0) / np.where(spread > 0, spread, np.inf)

@@ -1,0 +1,89 @@
+"""Accuracy against chance, and decoders against each other."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..evaluation import Evaluation, Method, evaluate
+from ..trials import Trials
+from ..validation import make_folds, time_order
+from ._shared import paper_decoder
+
+
+def _shuffled(codes: np.ndarray, trials: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Shuffle labels between whole trials, which are numbered from 0."""
+    labels = np.empty(trials.max() + 1, int)
+    labels[trials] = codes
+    return rng.permutation(labels)[trials]
+
+
+def permutation_test(evaluation: Evaluation, permutations: int = 9999) -> tuple[float, float]:
+    """Shuffle the true labels against the predictions. Return p, and the shuffles' mean accuracy.
+
+    On a separate test set this is exact. In cross-validation each pair of trials counts twice,
+    once in either role, which about doubles the variance of the accuracy when there is nothing to
+    decode. The shuffles' spread is widened to match.
+    """
+    rng, trials = np.random.default_rng(0), time_order(evaluation.groups)
+    both = np.unique([evaluation.truth, evaluation.predictions], return_inverse=True)[1]
+    truth, predictions = both.reshape(2, -1)
+    null = np.array(
+        [np.mean(_shuffled(truth, trials, rng) == predictions) for _ in range(permutations)]
+    )
+    if evaluation.cross_validated:
+        null = null.mean() + np.sqrt(2) * (null - null.mean())
+    as_good = np.sum(null >= evaluation.accuracy - 1e-9)
+    return float((1 + as_good) / (1 + permutations)), float(null.mean())
+
+
+def refitted_permutation_test(
+    trials: Trials, folds: int = 5, permutations: int = 99
+) -> pd.DataFrame:
+    """Cross-validate the papers' CCA decoder anew for each shuffle of the labels.
+
+    Returns one row: `decoder`, `accuracy`, `chance` (the shuffles' mean), `p` and `permutations`.
+    """
+    fast, splits = paper_decoder(trials), make_folds(trials.groups, folds)
+    rng, order = np.random.default_rng(0), time_order(trials.groups)
+    accuracy = fast.hits(splits).mean()
+    shuffles = (_shuffled(fast.codes, order, rng) for _ in range(permutations))
+    null = np.array([replace(fast, codes=codes).hits(splits).mean() for codes in shuffles])
+    p = (1 + np.sum(null >= accuracy)) / (1 + permutations)
+    row = fast.decoder, accuracy, null.mean(), p, permutations
+    return pd.DataFrame([row], columns=["decoder", "accuracy", "chance", "p", "permutations"])
+
+
+def compare_decoders(
+    trials: Trials,
+    decoders: Sequence[str] | None = None,
+    method: Method | None = None,
+    test: Trials | None = None,
+    known: Evaluation | None = None,
+) -> pd.DataFrame:
+    """Evaluate decoders on the same trials and splits.
+
+    Returns a row a decoder: `accuracy`, its interval (`low`, `high`), `itr` and the `seconds` that
+    it counts, or a `note` on why it cannot run. A `known` result is not worked out again.
+    """
+    rows = []
+    for name in decoders or _suited(trials, known):
+        try:
+            if known and known.decoder == name:
+                result = known
+            else:
+                result = evaluate(trials, replace(method or Method(), decoder=name), test)
+            rows.append((name, result.accuracy, *result.interval, result.itr, result.seconds, None))
+        except ValueError as error:
+            rows.append((name, np.nan, np.nan, np.nan, np.nan, np.nan, str(error)))
+    columns = ["decoder", "accuracy", "low", "high", "itr", "seconds", "note"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _suited(trials: Trials, known: Evaluation | None) -> list[str]:
+    names = ["auto", "likelihood", "trca", "tdca", "phase-free"]
+    names += ["cca-lda", "cca-shrinkage", "cca-svm"]
+    if len(trials.frequencies) == len(trials.counts) == 2:
+        names += ["sides-both", "dots-fisher"]
+    return list(dict.fromkeys(names + ([known.decoder] if known else [])))

@@ -1,0 +1,105 @@
+"""The studies of Chen, Zhang, Engel, Gong and Maye (2017), on games that were played."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ...events import Event
+from ..cutting import cut_like, flicker_seconds, starts
+from ..loading import open_source
+from ..trials import Trials, Unsupported
+from ..validation import itr
+from ._shared import amplitudes, pearson
+
+
+def _rounds(trials: Trials) -> list[list[Event]]:
+    """Return the events of each round that was played to its end."""
+    rounds = []
+    for run in trials.runs:
+        events: list[Event] = []
+        for event in run.events:
+            if event.label == "round_starts":
+                events = [event]
+            elif events and event.label != "round_ends":
+                events.append(event)
+            elif events:
+                rounds.append([*events, event])
+                events = []
+    if not rounds:
+        raise Unsupported("No round of the navigation game was played to its end.")
+    return rounds
+
+
+def _data(events: list[Event], label: str) -> Iterator[dict]:
+    return (event.data for event in events if event.label == label)
+
+
+def games(trials: Trials) -> pd.DataFrame:
+    """Return a row for each finished `game`: `won`, `steps`, `seconds`, `accuracy` and `itr`.
+
+    As in the paper, a step counts as right if it nears the goal, which is a lower bound, and the
+    ITR counts only the EEG of a step (`itr_seconds`). `minutes` is the time played so far.
+    """
+    rows, played = [], 0.0
+    start = (trials.paradigm.timing if trials.paradigm else trials).window[0]
+    for number, events in enumerate(_rounds(trials), 1):
+        result = events[-1].data
+        accuracy = float(np.mean([step["closer"] for step in _data(events, "step")]))
+        waits = [selection["seconds"] for selection in _data(events, "selection")]
+        seconds = float(np.mean(waits or trials.window[1])) - start
+        played += result["seconds"] / 60
+        row = {key: result[key] for key in ("won", "steps", "seconds")}
+        row |= {"minutes": played, "accuracy": accuracy, "itr": itr(accuracy, 4, seconds)}
+        rows.append({"game": number, **row, "itr_seconds": seconds})
+    return pd.DataFrame(rows)
+
+
+def game_paths(trials: Trials) -> pd.DataFrame:
+    """Return places (`east`, `north`) in each `game`, of the `kind` path, goal or obstacle."""
+    rows = []
+    for number, events in enumerate(_rounds(trials), 1):
+        layout = events[0].data
+        rows += [(number, "path", *each["position"]) for each in (layout, *_data(events, "step"))]
+        rows += [(number, "goal", *layout["goal"])]
+        rows += [(number, "obstacle", *place) for place in layout["obstacles"]]
+    return pd.DataFrame(rows, columns=["game", "kind", "east", "north"])
+
+
+def topography_similarity(trials: Trials) -> tuple[float, pd.DataFrame]:
+    """Correlate the topography of the calibration with that of use.
+
+    Each is the amplitude, at the first flicker frequency, of the average of all trials whatever
+    their target. Both are cut to the length that three quarters of the trials in use reach.
+    Returns Pearson's r over channels, and `amplitude_uv` for each `stage` and `channel`.
+    """
+    uses = {run: starts(run.events, "use") for run in trials.runs}
+    lasted = {run: flicker_seconds(run.events) for run in trials.runs}
+    lengths = {
+        run: np.array([lasted[run].get(str(marker.data["trial"]), 0) for marker in markers])
+        for run, markers in uses.items()
+    }
+    modes = [marker.data.get("mode") for run in trials.runs for marker in run.markers]
+    cued = np.array(modes)[trials.groups] != "use" if modes else np.zeros(0, bool)
+    if len(every := np.concatenate([[], *lengths.values()])) < 8 or not cued.any():
+        raise Unsupported("It needs a calibration, and at least 8 trials in use after it.")
+    if len(trials.channels) < 4:
+        raise Unsupported(f"There are only {len(trials.channels)} channels.")
+    end = min(float(np.quantile(every, 0.25)), trials.window[1])
+    if end < trials.window[0] + 0.2:
+        raise Unsupported("The trials in use ended too early in the window.")
+    before, after = trials.take(cued).until(end), []
+    for run, markers in uses.items():
+        if long := [m for m, lit in zip(markers, lengths[run], strict=True) if lit >= end - 0.02]:
+            cut = cut_like(open_source(run.source), long, trials, before.window, run.photodiode)
+            after.extend(cut.epochs[:, : len(trials.channels)])
+    if not after:
+        raise Unsupported("No trial in use has whole EEG.")
+    frames = []
+    for stage, epochs in (("calibration", before.epochs), ("use", np.array(after))):
+        before.epochs = epochs
+        size = np.abs(amplitudes(before, trials.frequencies[:1]).mean(axis=0)[:, 0])
+        columns = {"stage": stage, "channel": trials.channels, "amplitude_uv": size}
+        frames.append(pd.DataFrame(columns))
+    r = pearson(*(frame["amplitude_uv"].to_numpy() for frame in frames))
+    return float(r), pd.concat(frames, ignore_index=True)
