@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from timeflux_spatialssvep.channels import distinct, kind, match, positions
 
 NAMES = {
-    "eeg": "Oz|O2..|Fp1|A1|A32_Box1|B7|E31|12|EEG 001|EEG O1-REF|M1|S2|D12|PO7|CP5|T9|Iz|Ch3|ü|",
-    "eog": "EOG|EOG1|hEOG|VEOGR|EOG_L|EOG horizontal|LO1|IO2|VEO|EOG (2)",
+    "eeg": "Oz|O2..|Fp1|A1|A32_Box1|B7|E31|12|EEG 001|EEG O1-REF|M1|PO7|CP5|T9|Iz|Ch3|ü|Temporal|",
+    "eog": "EOG|EOG1|hEOG|VEOGR|EOG_L|EOG horizontal|LO1|IO2|VEO|HL|EOG (2)",
     "photodiode": "photodiode|Photo|PD|photo_sensor|Light sensor|LUX1",
     "trigger": "Status|Trig1|Trig1_Box1|TRG|STI 014|STI101|Trigger|Markers|stim|Status-1|Event",
     "aux": "EX1|EX8_Box2|EXG3|AUX16|Aux_1|Right AUX|ECG|EMG chin|GSR1|Erg1|Resp|AccX|x_dir|Counter",

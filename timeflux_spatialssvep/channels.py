@@ -13,12 +13,12 @@ Kind = Literal["eeg", "eog", "photodiode", "trigger", "aux"]
 _NUMBER = r"[ _.#-]*\d*"
 _PATTERNS: dict[Kind, str] = {
     "photodiode": rf".*(photo|diode).*|(pd|lux|light|opto|optical)([ _-]?sensor)?{_NUMBER}",
-    "eog": r".*eog.*|[hv]eo[lrud]?|[lis]o[12]|[lr]oc",
+    "eog": r".*eog.*|[hv]eo[lrud]?|[lis]o[12]|[lr]oc|h[lr]|v[ab]",
     "trigger": rf".*(trigger|marker).*|(status|trig|trg|sti|stim|events?|mrk|ttl|din){_NUMBER}",
     "aux": (
-        r".*(ecg|ekg|emg).*|(aux|misc|acc|gyro|resp|temp|batt|counter|timestamp|sample|packet).*"
+        r".*(ecg|ekg|emg).*|(aux|misc|acc|gyro|resp|temperature|cq_|batt|counter|timestamp|sample|packet).*"
         r"|.*[ _-]aux|[xyz]_dir|validation.*|interpolated"
-        rf"|(ex|exg|ext|erg|ana|analog|bip|dc|gsr|eda|ppg|plet|pleth|pulse|spo2|time){_NUMBER}"
+        rf"|(ex|exg|ext|erg|ana|analog|bip|dc|gsr|eda|ppg|temp|plet|pleth|pulse|spo2|time){_NUMBER}"
     ),
 }
 # The sizes of BioSemi's caps. MNE lists their electrodes in the order of the sockets.

@@ -3,6 +3,7 @@
 import struct
 
 import edfio
+import eeglabio.raw
 import mne
 import numpy as np
 import pytest
@@ -207,3 +208,31 @@ def test_biosemis_renamed_external_electrodes_are_not_eeg(tmp_path):
     assert recording.eeg == cap
     assert [event[:2] for event in recording.events] == [(100 / 256, "3")]
     assert ["battery" in text for text in recording.warnings] == [True]
+
+
+@pytest.mark.parametrize(
+    ("name", "unit", "physical", "step"),
+    [
+        ("TRIG", "uV", (-500, 500), 1),
+        ("Marker", "", (0, 255), 1),
+        ("Status", "", (0, 255), 1),
+        ("Status", "", (-3.2768, 3.2767), 1e-4),  # Only the stored numbers are the codes.
+    ],
+)
+def test_an_edfs_trigger_channel_however_it_is_scaled(tmp_path, name, unit, physical, step):
+    codes = np.zeros(RATE * SECONDS)
+    codes[[RATE, 2 * RATE]] = 5 * step, 131 * step
+    eeg = edfio.EdfSignal(DATA[0], RATE, label="Oz", physical_dimension="uV")
+    other = edfio.EdfSignal(
+        codes, RATE, label=name, physical_dimension=unit, physical_range=physical
+    )
+    edfio.Edf([eeg, other]).write(tmp_path / "A.EDF")
+    assert [event[:2] for event in read_recording(tmp_path / "A.EDF").events] == [
+        (1, "5"),
+        (2, "131"),
+    ]
+
+
+def test_eeglab_saved_by_a_recent_matlab(tmp_path):
+    eeglabio.raw.export_set(str(tmp_path / "a.set"), DATA * 1e-6, RATE, NAMES, fmt="v7.3")
+    np.testing.assert_allclose(read_recording(tmp_path / "a.set").data, DATA, atol=0.01)

@@ -56,6 +56,8 @@ def _read(path: Path, stream: str | None) -> Recording:
         return read_hdf5(path, stream)
     if ending not in (".bdf", ".edf", ".gdf", ".vhdr", ".set", ".cnt", ".fif"):
         raise Refusal(f"it is not of a known format. Those are {_ENDINGS}.")
+    if ending in (".vhdr", ".set") and path.suffix != ending:
+        raise Refusal(f"MNE reads it only under a name that ends in {ending}. Rename it.")
     if stream is not None:
         raise Refusal("only XDF and HDF5 files have streams to choose from. Name none.")
     from .through_mne import read_with_mne

@@ -6,7 +6,6 @@ import shutil
 import struct
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -59,17 +58,7 @@ def _mend(path: Path, copy: Path, length: int, patches: dict[int, bytes]) -> Pat
     return copy
 
 
-class _Records(NamedTuple):
-    """The layout of EDF and BDF: a header, then records that hold some bytes of each channel."""
-
-    names: list[bytes]
-    sizes: list[int]
-    start: int
-    claimed: int
-    held: int
-
-
-def _records(path: Path) -> _Records:
+def _edf(path: Path, copy: Path) -> Prepared:
     head = _read(path, 0, 256)
     if not head.startswith((b"0 ", b"0\0", b"\xffBIOSEMI")):
         raise _foreign("an EDF or BDF")
@@ -92,36 +81,19 @@ def _records(path: Path) -> _Records:
     most = max(sizes[n] for n in signals) // width
     check_size(len(signals), most / (number(head[244:252]) or 1))
     held = (path.stat().st_size - 256 * (count + 1)) // sum(sizes)
-    return _Records(names, sizes, 256 * (count + 1), int(number(head[236:244])), held)
-
-
-def _edf(path: Path, copy: Path) -> Prepared:
-    records, head = _records(path), _read(path, 0, 256)
     if (head[0] == 255) != (copy.suffix == ".bdf"):
         actual = "BDF" if head[0] == 255 else "EDF"
         raise Refusal(f"it holds {actual}. End its name in .{actual.lower()}.")
-    if records.held < 1:
+    if held < 1:
         raise _too_short()
     # A recorder that is killed leaves -1 for the number of records.
-    notes = [CUT] if not 0 <= records.claimed <= records.held else []
+    notes = [CUT] if not 0 <= number(head[236:244]) <= held else []
     if head[193:197] == b"DF+D":
         notes.append(
             "The file may have pauses (EDF+D), which are not read. If it has, events after the "
             "first are misplaced: export each stretch as a file of its own."
         )
     return path, notes
-
-
-def read_status(path: Path) -> np.ndarray:
-    """Return the 24-bit words of a BDF file's channel `Status`."""
-    records = _records(path)
-    index, parts = records.names.index(b"Status"), []
-    with path.open("rb") as file:
-        for record in range(records.held):
-            file.seek(records.start + record * sum(records.sizes) + sum(records.sizes[:index]))
-            parts.append(file.read(records.sizes[index]))
-    triples = np.frombuffer(b"".join(parts), np.uint8).reshape(-1, 3)
-    return triples @ np.array([1, 1 << 8, 1 << 16], dtype=np.int32)
 
 
 def _gdf(path: Path, copy: Path) -> Prepared:

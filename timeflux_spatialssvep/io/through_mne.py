@@ -13,6 +13,7 @@ from ..events import Event
 from . import headers
 from ._shared import CUT, SIGNATURE, Refusal, caught, check_size, own_description
 from .recording import Recording
+from .triggers import holds_codes
 
 _KINDS = {"eeg": "eeg", "eog": "eog", "stim": "trigger"}
 
@@ -25,8 +26,9 @@ def read_with_mne(path: Path, ending: str) -> Recording:
         check_size(len(raw.ch_names), raw.info["sfreq"], raw.n_times)
         recording = _convert(raw)
         cut = len(recording.times) < raw.n_times
-        if ending == ".bdf":
-            _restore_biosemi(source, recording)
+        _find_codes(source, ending, raw._orig_units, recording)
+        if ending == ".bdf" and "Status" in recording.channels:
+            _mark_external(recording)
     said = " ".join(str(warning.message) for warning in raised)
     if not notes and (cut or "Split raw file detected" in said):
         notes = [CUT]
@@ -49,13 +51,8 @@ def _open(path: Path, ending: str) -> Any:
                 raise Refusal(f"{what}. Choose a whole raw file.") from None
             raise
     if ending in (".edf", ".bdf"):
-        reader = mne.io.read_raw_edf if ending == ".edf" else mne.io.read_raw_bdf
-        try:
-            return reader(path, verbose="warning")
-        except Exception as error:
-            if "invalid byte" not in str(error):
-                raise
-            return reader(path, encoding="latin1", verbose="warning")
+        # As a stimulus channel, BioSemi's status word would lose its flags.
+        return _open_edf(path, stim_channel=None)
     readers = {
         ".gdf": mne.io.read_raw_gdf,
         ".vhdr": mne.io.read_raw_brainvision,
@@ -74,6 +71,30 @@ def _open(path: Path, ending: str) -> Any:
         raise
 
 
+def _open_edf(path: Path, stim_channel: str | None) -> Any:
+    reader = mne.io.read_raw_edf if path.suffix.lower() == ".edf" else mne.io.read_raw_bdf
+    try:
+        return reader(path, stim_channel=stim_channel, verbose="warning")
+    except Exception as error:
+        if "invalid byte" not in str(error):
+            raise
+        return reader(path, stim_channel=stim_channel, encoding="latin1", verbose="warning")
+
+
+def _find_codes(path: Path, ending: str, units: dict[str, str], recording: Recording) -> None:
+    """Undo the scaling of any trigger channel that the file calls a voltage."""
+    for name, found, values in zip(
+        recording.channels, recording.kinds, recording.data, strict=True
+    ):
+        if found != "trigger" or holds_codes(values):
+            continue
+        if holds_codes(values * 1e6) and units.get(name, "µV") == "µV":
+            values[:] = np.rint(values * 1e6)
+        elif ending in (".edf", ".bdf") and name.lower() in ("status", "trigger"):
+            # Its physical range is nonsense, so take the stored numbers.
+            values[:] = _open_edf(path, name).get_data([name], stop=len(values))[0]
+
+
 def _convert(raw: Any) -> Recording:
     rate, names = float(raw.info["sfreq"]), list(raw.ch_names)
     types = raw.get_channel_types()
@@ -82,7 +103,7 @@ def _convert(raw: Any) -> Recording:
         for name, declared in zip(names, types, strict=True)
     ]
     volts = [declared in ("eeg", "eog", "ecg", "emg") for declared in types]
-    data = _load(raw, np.where(volts, 1e6, 1))
+    data = _load(raw, np.where(volts & (np.array(kinds) != "trigger"), 1e6, 1))
     spans = zip(
         raw.annotations.onset, raw.annotations.duration, raw.annotations.description, strict=True
     )
@@ -158,14 +179,8 @@ def _positions(raw: Any, recording: Recording) -> dict[str, Any]:
     return {name: place * scale for name, place in found.items()}
 
 
-def _restore_biosemi(path: Path, recording: Recording) -> None:
-    """Put back the status flags that MNE drops, and tell the external electrodes from the cap."""
-    if "Status" not in recording.channels:
-        return
-    words = headers.read_status(path)
-    if len(words) >= len(recording.times):
-        recording.data[recording.channels.index("Status")] = words[: len(recording.times)]
-    # The eight sockets after the cap's are external ones, whatever a lab has named them.
+def _mark_external(recording: Recording) -> None:
+    """BioSemi's eight sockets after the cap's are external ones, whatever a lab has named them."""
     names, kinds = recording.channels, recording.kinds
     for cap in (16, 32, 64, 128, 160, 256):
         bank = names[cap : cap + 8]

@@ -19,13 +19,13 @@ def trigger_events(
         values, times = values[present], times[present]
     if not len(values):
         return [], []
-    if (values != np.rint(values)).any() or np.abs(values).max() >= 2**53:
+    if not holds_codes(values):
         return [], [
             f"Trigger channel {name} does not hold whole numbers, so it gives no events. "
             "If the stream was resampled, its codes are lost: record without resampling."
         ]
     starts, codes = _runs(np.arange(len(values)), values)
-    codes = codes.astype(np.int64)
+    codes = np.rint(codes).astype(np.int64)
     notes = []
     # BioSemi has its triggers in the low 16 bits, and flags above them.
     if re.match(r"status|trig1", name, re.IGNORECASE) and (codes >> 16).any():
@@ -56,6 +56,15 @@ def trigger_events(
     return [Event(time, str(code), {}) for time, code in pairs], notes
 
 
+def holds_codes(values: np.ndarray) -> bool:
+    """Whether values are whole numbers, but for the slight error that a file's scaling leaves."""
+    levels = np.unique(_runs(values, values)[1])
+    codes = np.rint(levels)
+    return bool(
+        (np.abs(levels - codes) < 0.1).all() and np.diff(codes).all() and abs(codes).max() < 2**53
+    )
+
+
 def _runs(starts: np.ndarray, codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     first = np.r_[True, codes[1:] != codes[:-1]]
     return starts[first], codes[first]
@@ -78,7 +87,7 @@ def _status(words: np.ndarray, lengths: np.ndarray) -> list[str]:
 def flickering_bits(values: np.ndarray, rate: float) -> list[int]:
     """Return the bits of a trigger channel that seem to carry a photodiode."""
     starts, codes = _runs(np.arange(len(values)), np.nan_to_num(values))
-    return [] if (codes != np.rint(codes)).any() else _flickering(starts / rate, codes.astype(int))
+    return _flickering(starts / rate, np.rint(codes).astype(np.int64)) if holds_codes(codes) else []
 
 
 def _flickering(seconds: np.ndarray, codes: np.ndarray) -> list[int]:
