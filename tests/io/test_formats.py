@@ -211,26 +211,22 @@ def test_biosemis_renamed_external_electrodes_are_not_eeg(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "unit", "physical", "step"),
+    ("form", "name", "unit", "physical", "step"),
     [
-        ("TRIG", "uV", (-500, 500), 1),
-        ("Marker", "", (0, 255), 1),
-        ("Status", "", (0, 255), 1),
-        ("Status", "", (-3.2768, 3.2767), 1e-4),  # Only the stored numbers are the codes.
+        ("Edf", "TRIG", "uV", (-500, 500), 1),
+        ("Edf", "Marker", "", (0, 255), 1),
+        ("Edf", "Status", "", (0, 255), 1),
+        ("Bdf", "Status", "", (-83886.1, 83886.1), 0.01),  # Only the stored numbers are the codes.
     ],
 )
-def test_an_edfs_trigger_channel_however_it_is_scaled(tmp_path, name, unit, physical, step):
-    codes = np.zeros(RATE * SECONDS)
-    codes[[RATE, 2 * RATE]] = 5 * step, 131 * step
-    eeg = edfio.EdfSignal(DATA[0], RATE, label="Oz", physical_dimension="uV")
-    other = edfio.EdfSignal(
-        codes, RATE, label=name, physical_dimension=unit, physical_range=physical
-    )
-    edfio.Edf([eeg, other]).write(tmp_path / "A.EDF")
-    assert [event[:2] for event in read_recording(tmp_path / "A.EDF").events] == [
-        (1, "5"),
-        (2, "131"),
-    ]
+def test_a_trigger_channel_however_it_is_scaled(tmp_path, form, name, unit, physical, step):
+    codes = np.zeros(RATE * SECONDS) + step / 4 * (step < 1)
+    codes[[RATE, 2 * RATE]] += 5 * step, 131 * step
+    signal, path = getattr(edfio, f"{form}Signal"), tmp_path / f"A.{form.upper()}"
+    eeg = signal(DATA[0], RATE, label="Oz", physical_dimension="uV")
+    other = signal(codes, RATE, label=name, physical_dimension=unit, physical_range=physical)
+    getattr(edfio, form)([eeg, other]).write(path)
+    assert [event[:2] for event in read_recording(path).events] == [(1, "5"), (2, "131")]
 
 
 def test_eeglab_saved_by_a_recent_matlab(tmp_path):

@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 import threading
@@ -180,6 +181,15 @@ def test_a_file_deleted_in_mid_run_comes_back_whole(tmp_path):
     rig.tick(50)
     rig.node.terminate()
     rig.check(next(tmp_path.rglob("*.xdf")))
+
+
+def test_a_disk_that_is_nearly_full_warns_ahead(tmp_path, monkeypatch):
+    usage = shutil.disk_usage(tmp_path)._replace(free=100_000)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
+    rig = Rig(tmp_path)
+    rig.tick(50)
+    assert "room for under 10 minutes" in rig.wait("problem")["text"]
+    rig.node.terminate()
 
 
 def test_bad_input(tmp_path):

@@ -90,7 +90,7 @@ def _find_codes(path: Path, ending: str, units: dict[str, str], recording: Recor
             continue
         if holds_codes(values * 1e6) and units.get(name, "µV") == "µV":
             values[:] = np.rint(values * 1e6)
-        elif ending in (".edf", ".bdf") and name.lower() in ("status", "trigger"):
+        elif ending == ".bdf" and name.lower() in ("status", "trigger"):
             # Its physical range is nonsense, so take the stored numbers.
             values[:] = _open_edf(path, name).get_data([name], stop=len(values))[0]
 
