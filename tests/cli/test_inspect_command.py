@@ -45,3 +45,10 @@ def test_a_refusal_is_one_line_on_standard_error(tmp_path, fixture):
     result = inspect(tmp_path / fixture, "--json")
     assert (result.exit_code, result.stdout, result.stderr.count("\n")) == (1, "", 1)
     assert "cut off" in result.stderr
+
+
+def test_a_paradigm_that_cannot_be_read_does_not_hide_the_rest(tmp_path):
+    content = (FIXTURES / "format1-run.xdf").read_bytes().replace(b'"timing"', b'"tining"')
+    (tmp_path / "a.xdf").write_bytes(content)
+    text = inspect(tmp_path / "a.xdf").stdout
+    assert "not one that this release can read" in text and "Trials (3)" in text

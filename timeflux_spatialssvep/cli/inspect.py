@@ -11,6 +11,7 @@ import click
 
 from ..io import CalibrationData, Recording, load_calibration, read_recording
 from ..io.calibration import is_calibration
+from ..paradigms import Paradigm
 
 _KINDS = {"eog": "EOG", "photodiode": "Photodiode", "trigger": "Trigger", "aux": "Auxiliary"}
 _MOST_LABELS = 40
@@ -84,7 +85,7 @@ def _lines(file: Path, facts: dict[str, Any]) -> list[str]:
         rows.append(("Participant", str(settings["participant"])))
     if settings.get("finished") is False:
         rows.append(("State", "interrupted; load it to go on"))
-    if isinstance(paradigm := settings.get("paradigm"), dict) and "stimuli" in paradigm:
+    if paradigm := settings.get("paradigm"):
         rows.append(("Paradigm", _paradigm(paradigm)))
     for kind, title in ({"eeg": "EEG"} | _KINDS).items():
         names = [n for n, k in zip(facts["channels"], facts["kinds"], strict=True) if k == kind]
@@ -100,11 +101,15 @@ def _lines(file: Path, facts: dict[str, Any]) -> list[str]:
     return [_row(title, text) for title, text in rows]
 
 
-def _paradigm(paradigm: dict[str, Any]) -> str:
-    frequencies = ", ".join(f"{stimulus['frequency']:g}" for stimulus in paradigm["stimuli"])
-    window, band = paradigm["timing"]["window"], paradigm["filters"]["band"]
+def _paradigm(content: Any) -> str:
+    try:
+        paradigm = Paradigm.model_validate(content)
+    except ValueError:
+        return "not one that this release can read"
+    frequencies = ", ".join(f"{frequency:g}" for frequency in paradigm.frequencies)
+    window, band = paradigm.timing.window, paradigm.filters.band
     return (
-        f"{paradigm['name']}: {len(paradigm['targets'])} targets, flicker at {frequencies} Hz, "
+        f"{paradigm.name}: {len(paradigm.targets)} targets, flicker at {frequencies} Hz, "
         f"window {window[0]:g} to {window[1]:g} s, band {band[0]:g} to {band[1]:g} Hz"
     )
 

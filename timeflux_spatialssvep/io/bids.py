@@ -33,7 +33,8 @@ def write_bids(
             'Export to BIDS needs an extra. Install it: pip install "timeflux-spatialssvep[bids]"'
         ) from None
 
-    paradigm = recording.settings.get("paradigm") or {}
+    paradigm = recording.settings.get("paradigm")
+    paradigm = paradigm if isinstance(paradigm, dict) else {}
     subject = subject or _subject(recording)
     task = task or re.sub("[^A-Za-z0-9]", "", paradigm.get("name", "")) or "ssvep"
     for option, label in {"subject": subject, "session": session, "task": task}.items():

@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+import numpy as np
+
 from ._shared import Refusal, check_size, refusing
 from .checks import complete
 from .paths import publish, scratch
@@ -30,7 +32,7 @@ def read_recording(path: str | Path, stream: str | None = None) -> Recording:
     """
     path = Path(path)
     damaged = "it is cut off, damaged or of another format ({}). Copy or export it again."
-    with refusing(f"Cannot read '{path}'", damaged):
+    with refusing(f"Cannot read '{path}'", damaged), np.errstate(all="ignore"):
         recording = _read(path, stream)
         check_size(len(recording.channels), recording.rate)
         recording.name = path.name
