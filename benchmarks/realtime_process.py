@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import psutil
 from connector import outlet_of, unique
 from playwright.sync_api import Page, sync_playwright
 from running import Running
@@ -142,6 +143,7 @@ def latency(selections: int) -> None:
     for name, times in zip(STAGES, [*steps.T, steps.sum(axis=1)], strict=True):
         figures = [times.mean(), *np.quantile(times, [0.5, 0.95, 1])]
         print(f"  {name:50}", *(f"{figure:6.1f}" for figure in figures))
+    print(f"  Load over 5 minutes: {psutil.getloadavg()[1]:.1f}, on {os.cpu_count()} cores")
 
 
 def whole(seconds: int) -> None:

@@ -136,7 +136,7 @@ class Quality:
         self._columns = np.flatnonzero(eeg)
         self._names = tuple(chunk.channels[n] for n in self._columns)
         known = positions(self._names)
-        self._places = [_flatten(known[n]) if n in known else (None, None) for n in self._names]
+        self._places = [flatten(known[n]) if n in known else (None, None) for n in self._names]
         rearmost = sorted(range(len(self._names)), key=lambda n: self._places[n][1] or 0)
         self._shown = sorted(rearmost[:_TRACES])
         self._shown_names = tuple(self._names[n] for n in self._shown)
@@ -161,7 +161,7 @@ def _rms(spectrum: np.ndarray) -> np.ndarray:
     return np.linalg.norm(spectrum, axis=0)
 
 
-def _flatten(place: np.ndarray) -> tuple[float | None, float | None]:
+def flatten(place: np.ndarray) -> tuple[float | None, float | None]:
     """Project a place on the scalp into the unit circle, with Fpz and Oz at about 0.8."""
     x, y, z = place - [0, 0.012, 0.04]
     across = math.hypot(x, y) or 1e-9
