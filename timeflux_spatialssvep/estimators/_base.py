@@ -1,16 +1,18 @@
 """Input checks, linear algebra and the base class that the decoders share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_softmax, softmax
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.utils.validation import check_is_fitted
 
 Frequencies = float | Sequence[float]
+Folds = Sequence[np.ndarray]
+Positions = Mapping[str, tuple[float, float]]
 
 MIN_SAMPLES = 4
 
@@ -95,6 +97,11 @@ def adjoint(matrices: np.ndarray) -> np.ndarray:
     return matrices.conj().swapaxes(-1, -2)
 
 
+def class_sums(X: np.ndarray, codes: np.ndarray, classes: int) -> np.ndarray:
+    """Return the sum of each class's trials."""
+    return np.tensordot(np.eye(classes)[codes].T, X, 1)
+
+
 def whitener(covariance: np.ndarray) -> np.ndarray:
     """Return W, shape (channels, rank), such that W' C W = I.
 
@@ -114,10 +121,17 @@ class Decoder(ClassifierMixin, BaseEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Any:
         """Fit on epochs of shape (trials, channels, samples) and their labels."""
-        X, self.classes_, codes = check_training(X, y)
-        _, self.n_channels_, self.n_samples_ = X.shape
-        self._fit(X, codes)
+        self._fit(*self._accept(X, y))
         return self
+
+    def rehearse(
+        self, X: ArrayLike, y: ArrayLike, folds: Folds, lengths: Sequence[int]
+    ) -> np.ndarray:
+        """Fit, and return cross-validated scores of shape (lengths, trials, classes).
+
+        `folds` are masks of the trials to hold out, and `lengths` are in samples.
+        """
+        return self._rehearse(*self._accept(X, y), folds, lengths)
 
     def predict(self, X: ArrayLike) -> np.ndarray:
         """Return each epoch's label. Epochs may be shorter than those of the fit."""
@@ -138,3 +152,19 @@ class Decoder(ClassifierMixin, BaseEstimator):
 
     def _scores(self, X: np.ndarray) -> np.ndarray:
         raise NotImplementedError
+
+    def _accept(self, X: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+        X, self.classes_, codes = check_training(X, y)
+        _, self.n_channels_, self.n_samples_ = X.shape
+        return X, codes
+
+    def _rehearse(
+        self, X: np.ndarray, codes: np.ndarray, folds: Folds, lengths: Sequence[int]
+    ) -> np.ndarray:
+        """Refit for each fold. A subclass may save the work that is the same for all."""
+        self._fit(X, codes)
+        scores = np.zeros((len(lengths), len(X), len(self.classes_)))
+        for test in folds:
+            model = clone(self).fit(X[~test], self.classes_[codes[~test]])
+            scores[:, test] = [model._scores(X[test, :, :length]) for length in lengths]
+        return scores

@@ -29,9 +29,13 @@ class _Linear(ClassifierMixin, BaseEstimator):
 
     def predict_log_proba(self, X: ArrayLike) -> np.ndarray:
         """Return the logarithm of `predict_proba`."""
-        check_is_fitted(self)
-        scores = self.model_.decision_function(X)
+        scores = self.decision_function(X)
         return log_softmax(np.c_[0 * scores, scores] if scores.ndim == 1 else scores, axis=1)
+
+    def decision_function(self, X: ArrayLike) -> np.ndarray:
+        """Return a score for each class or, of two classes, for the second."""
+        check_is_fitted(self)
+        return self.model_.decision_function(X)
 
 
 class LDA(_Linear):
@@ -54,9 +58,15 @@ class LDA(_Linear):
             isinstance(amount, Real) and 0 <= float(amount) <= 1
         ):
             raise ValueError(f"shrinkage must be None, 'auto' or from 0 to 1, not {amount!r}.")
-        classes, counts = np.unique(y, return_counts=True)
+        classes, first, codes, counts = np.unique(
+            np.asarray(y), return_index=True, return_inverse=True, return_counts=True
+        )
         if len(classes) < 2 or counts.max() < 2:
             raise ValueError("LDA needs two targets or more, and more trials than targets.")
+        if len(X := np.asarray(X)) == len(codes) and np.array_equal(X, X[first[codes]]):
+            raise ValueError(
+                "Each target's trials are identical, so this is not EEG. Check the source."
+            )
         if amount == "auto" and counts.max() == 2:
             amount = 0.9  # From two trials a class, Ledoit and Wolf's rule always gives 0.
         model = LinearDiscriminantAnalysis(

@@ -1,19 +1,34 @@
 """Decoders by name."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Sequence
 from typing import Any
 
 from sklearn.pipeline import make_pipeline
 
-from ._base import Frequencies, check_frequencies
+from ._base import Frequencies, Positions, check_frequencies
+from .blend import Auto, PhaseFree
 from .cca import CCAFilterBank
+from .covert import Dots, Sides
+from .likelihood import Likelihood
 from .linear import LDA, LinearSVM
+from .templates import TDCA, TRCA
 
 DECODERS = {
-    "auto": "the best choice for the calibration at hand",
-    "cca-lda": "CCA with plain LDA (Maye 2017)",
+    "auto": "the likelihood decoder, blended with whichever others help",
+    "likelihood": "the whitened likelihood of the harmonics",
+    "trca": "ensemble TRCA with a filter bank",
+    "tdca": "task-discriminant component analysis",
+    "phase-free": "for set-ups with no usable timing",
+    "cca-lda": "CCA with plain LDA (Maye 2017, Chen 2017)",
     "cca-shrinkage": "CCA with shrinkage LDA",
     "cca-svm": "CCA with a linear SVM (Chen 2019)",
+    "cca-svm-inner": "cca-svm with filters from the inner ring alone",
+    "cca-svm-outer": "cca-svm with filters from the outer ring alone",
+    "sides-ssvep": "SSVEP amplitude at the best electrode pair (Kelly 2005)",
+    "sides-alpha": "left and right alpha power (Kelly 2005)",
+    "sides-both": "SSVEP amplitude and alpha power (Kelly 2005)",
+    "dots-fisher": "amplitude and phase at Oz (Zhang 2009)",
 }
 
 
@@ -23,11 +38,51 @@ def make_decoder(
     rate: float,
     frequencies: Frequencies,
     channels: Sequence[str] | None = None,
-    positions: Mapping[str, tuple[float, float]] | None = None,
+    positions: Positions | None = None,
 ) -> Any:
-    """Return the unfitted scikit-learn classifier of that name."""
+    """Return the unfitted scikit-learn classifier of that name.
+
+    Parameters
+    ----------
+    name : str
+        A key of `DECODERS`.
+    rate : float
+        Sampling rate, in Hz.
+    frequencies : float or list of float
+        Flicker frequencies, in Hz.
+    channels : list of str, optional
+        The names of the epochs' channels.
+    positions : dict, optional
+        Each label's (x, y), in degrees from the flicker's centre.
+    """
     if name not in DECODERS:
         raise ValueError(f"There is no decoder '{name}'. Choose from: {', '.join(DECODERS)}.")
     check_frequencies(rate, frequencies)
-    last = {"cca-lda": LDA(), "cca-svm": LinearSVM()}.get(name, LDA("auto"))
-    return make_pipeline(CCAFilterBank(rate, frequencies), last)
+    match name.split("-"):
+        case ["auto"]:
+            return Auto(rate, frequencies, channels, positions)
+        case ["phase", "free"]:
+            return PhaseFree(rate, frequencies, channels, positions)
+        case ["likelihood"]:
+            return Likelihood(rate, frequencies, positions)
+        case ["trca"]:
+            return TRCA(rate, frequencies)
+        case ["tdca"]:
+            return TDCA(rate, frequencies)
+        case ["sides", features]:
+            return Sides(rate, frequencies, channels, features)
+        case ["dots", _]:
+            return Dots(rate, frequencies, channels)
+        case ["cca", "svm", *ring]:
+            labels = _ring(name, positions) if ring else None
+            return make_pipeline(CCAFilterBank(rate, frequencies, labels=labels), LinearSVM())
+    shrinkage = None if name == "cca-lda" else "auto"
+    return make_pipeline(CCAFilterBank(rate, frequencies), LDA(shrinkage))
+
+
+def _ring(name: str, positions: Positions | None) -> list[str]:
+    if not positions:
+        raise ValueError(f"{name} needs the targets' positions, which are unknown. Use cca-svm.")
+    radii = {label: math.hypot(*place) for label, place in positions.items()}
+    radius = min(radii.values()) if name.endswith("inner") else max(radii.values())
+    return [label for label, each in radii.items() if math.isclose(each, radius, rel_tol=0.1)]

@@ -1,18 +1,26 @@
 """From a growing epoch to a selection."""
 
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import softmax
 from sklearn.base import clone
 
-from ._base import check_training
-from .folds import make_folds
+from ._base import MIN_SAMPLES, check_rate
+from .blend import Blend, Calibrated
+from .watch import Watch
 
-STEP = 0.1
+STEP = 0.1  # s between looks at a growing epoch
+EARLIEST = 0.2  # s of EEG before any decision
 
 
 class Verdict(NamedTuple):
-    """The evidence so far. Decided with no label means idle."""
+    """The evidence so far.
+
+    Decided with no label means idle. What `probabilities` lack of 1 is the probability of that.
+    """
 
     decided: bool
     label: str | None
@@ -20,24 +28,37 @@ class Verdict(NamedTuple):
     probabilities: dict[str, float]
 
 
-def assess(estimator: Any, X: Any, y: Any, groups: Any = None) -> dict[str, Any]:
-    """Cross-validate an estimator within a calibration."""
-    X, classes, codes = check_training(X, y)
-    confusion = np.zeros((len(classes), len(classes)), dtype=int)
-    for test in make_folds(codes, groups):
-        found = clone(estimator).fit(X[~test], classes[codes[~test]]).predict(X[test])
-        np.add.at(confusion, (codes[test], np.searchsorted(classes, found)), 1)
-    return {
-        "accuracy": float(confusion.trace() / confusion.sum()) if confusion.any() else None,
-        "labels": classes.tolist(),
-        "confusion": confusion.tolist(),
-        "trials": len(X if groups is None else np.unique(groups)),
-        "decoder": type(estimator).__name__,
-    }
+def assess(
+    estimator: Any, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None
+) -> dict[str, Any]:
+    """Cross-validate an estimator within a calibration. The result is as `Selector.summary`."""
+    return _as_blend(estimator, None).fit(X, y, groups).summary_
 
 
 class Selector:
-    """Decides when a classifier has seen enough of a trial."""
+    """Decides when a classifier has seen enough of a trial, and whether anyone was asking.
+
+    Parameters
+    ----------
+    estimator : scikit-learn classifier or Pipeline
+        Takes (trials, channels, samples). A copy is fitted.
+    rate : float
+        Sampling rate, in Hz.
+    stop : float, optional
+        Decide as soon as a target is this probable. By default, wait for the whole window.
+    idle : bool
+        Select nothing when the EEG holds no response to the flicker.
+    adapt : bool
+        Follow changes in the response's latency and topography.
+
+    Attributes
+    ----------
+    summary : dict
+        The cross-validated `accuracy` (None with too few trials), `labels`, `confusion` (rows are
+        true), the number of `trials`, and the `decoder` in words.
+    warnings : dict
+        What is wrong now, and what to do, under `channel`, `latency`, `topography` or `idle`.
+    """
 
     STEP = STEP
 
@@ -49,34 +70,91 @@ class Selector:
         idle: bool = False,
         adapt: bool = False,
     ) -> None:
-        self.estimator, self.rate, self.stop = estimator, rate, stop
+        if not (hasattr(estimator, "fit") and hasattr(estimator, "predict")):
+            raise ValueError(f"The decoder must be a scikit-learn classifier, not {estimator!r}.")
+        if stop is not None and not (isinstance(stop, Real) and 0 < stop < 1):
+            raise ValueError(f"stop must lie between 0 and 1, such as 0.95, not {stop!r}.")
+        self.estimator, self.rate, self.stop = estimator, check_rate(rate), stop
         self.idle, self.adapt = idle, adapt
-        self.warnings: dict[str, str] = {}
+        self._watch: Watch | None = None
 
-    def fit(self, X: Any, y: Any, groups: Any = None, idle_label: str | None = None) -> "Selector":
-        """Fit on a calibration."""
-        self.summary = assess(self.estimator, X, y, groups)
-        self._model, self._idle_label = clone(self.estimator).fit(X, y), idle_label
+    @property
+    def warnings(self) -> dict[str, str]:
+        """The warnings now in force."""
+        return self._watch.warnings if self._watch else {}
+
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        groups: ArrayLike | None = None,
+        idle_label: str | None = None,
+    ) -> "Selector":
+        """Fit on a calibration, and forget whatever was learnt in use.
+
+        Epochs with the same group stay in one fold. Trials labelled `idle_label` teach what idle
+        looks like; without them, `idle` needs none.
+        """
+        blend = _as_blend(self.estimator, self.rate).fit(X, y, groups)
+        labels = blend.classes_.tolist()
+        if idle_label is not None and idle_label not in labels:
+            raise ValueError(f"No trial has the idle label '{idle_label}'. There are: {labels}.")
+        gate = self.idle and idle_label is None
+        self._watch = Watch(blend, self.rate, np.asarray(X, float), y, groups, gate, self.adapt)
+        self._channels, self.summary = blend.n_channels_, blend.summary_
+        self._labels = [label for label in labels if label != idle_label]
+        self._targets = np.array([label != idle_label for label in labels])
         return self
 
-    def update(self, x: np.ndarray, final: bool) -> Verdict:
-        """Weigh the epoch so far."""
-        p = self._model.predict_proba(x[None])[0]
-        labels = self.summary["labels"]
-        label = labels[p.argmax()]
-        sure = self.stop is not None and p.max() >= self.stop and x.shape[1] >= self.rate
-        label = None if label == self._idle_label else label
-        table = dict(zip(labels, p.tolist(), strict=True))
-        return Verdict(bool(final or sure), label, float(p.max()), table)
+    def update(self, x: ArrayLike, final: bool) -> Verdict:
+        """Weigh the epoch so far, of shape (channels, samples). `final`: no more will come."""
+        watch, x = self._check(x)
+        weighed = watch.weigh(x) if x.shape[1] >= MIN_SAMPLES else None
+        if weighed is None:
+            return Verdict(bool(final), None, 0.0, dict.fromkeys(self._labels, 0.0))
+        scores, present = weighed
+        everything = softmax(scores)
+        chances = present * everything[self._targets]
+        table = dict(zip(self._labels, chances.tolist(), strict=True))
+        if final and (present < 0.5 or not self._targets[everything.argmax()]):
+            return Verdict(True, None, float(1 - chances.sum()), table)
+        confidence = float(chances.max())
+        ripe = x.shape[1] >= round(EARLIEST * self.rate)
+        sure = self.stop is not None and ripe and confidence >= self.stop
+        return Verdict(bool(final or sure), self._labels[chances.argmax()], confidence, table)
 
-    def learn(self, x: np.ndarray, verdict: Verdict) -> None:
-        """Take note of a finished trial."""
+    def learn(self, x: ArrayLike, verdict: Verdict) -> None:
+        """Take note of a finished trial, given the epoch that decided it.
 
-    def run(self, x: np.ndarray) -> tuple[Verdict, int]:
-        """Decide a whole epoch as it would have been decided live."""
-        k = 1
-        while self.stop is not None and (samples := round(k * STEP * self.rate)) < x.shape[1]:
+        The verdict's label is not taken for the truth, or errors would feed on themselves.
+        """
+        watch, x = self._check(x)
+        if x.shape[1] >= MIN_SAMPLES:
+            watch.learn(x)
+
+    def run(self, x: ArrayLike) -> tuple[Verdict, int]:
+        """Decide a whole epoch as it would have been live. Return also the samples that it took."""
+        x, looks = self._check(x)[1], 1
+        while self.stop and (samples := round(looks * STEP * self.rate)) < x.shape[1]:
             if (verdict := self.update(x[:, :samples], False)).decided:
-                return verdict, samples
-            k += 1
-        return self.update(x, True), x.shape[1]
+                break
+            looks += 1
+        else:
+            samples, verdict = x.shape[1], self.update(x, True)
+        self.learn(x[:, :samples], verdict)
+        return verdict, samples
+
+    def _check(self, x: ArrayLike) -> tuple[Watch, np.ndarray]:
+        if self._watch is None:
+            raise ValueError("The selector has no calibration yet. Call fit first.")
+        x = np.ascontiguousarray(x, dtype=float)
+        if x.ndim != 2 or len(x) != self._channels:
+            raise ValueError(
+                f"An epoch must have the shape ({self._channels} channels, samples), as in the "
+                f"calibration, not {x.shape}."
+            )
+        return self._watch, x
+
+
+def _as_blend(estimator: Any, rate: float | None) -> Blend:
+    return clone(estimator) if isinstance(estimator, Blend) else Calibrated(estimator, rate)

@@ -1,0 +1,119 @@
+"""From epochs to the complex amplitudes of their spectral lines, in units of the noise."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from ._base import centre, harmonic_lines, sinusoids
+from .coding import Coding
+from .whitening import Whitening
+
+NEIGHBOURHOOD = 3.5  # Hz on each side of a line, in which its noise is measured
+
+
+class Spectra(NamedTuple):
+    """All that is kept of some epochs. Noise alone gives white values, distributed as probes."""
+
+    values: np.ndarray  # (trials, lines, rank), complex
+    probes: np.ndarray  # (trials, lines, probes, rank), from the frequencies next to each line
+    noise: np.ndarray  # (trials, lines), the variance of a value
+
+    def take(self, trials: np.ndarray) -> "Spectra":
+        """Return the spectra of some trials."""
+        return Spectra(*(part[trials] for part in self))
+
+
+class LineMeter:
+    """Measures the harmonics of the flicker. The unit is the same for epochs of any length.
+
+    It learns the noise of the calibration `X`, and nothing of what tells its classes apart.
+
+    Attributes
+    ----------
+    lines : ndarray, shape (lines,)
+        In Hz.
+    source : ndarray, shape (lines,)
+        The index of the frequency that each line is a harmonic of.
+    transfer : ndarray, shape (lines, rank, rank)
+        From a topography, which is common to all lines, to its values.
+    spectra : Spectra
+        Those of the calibration.
+    """
+
+    def __init__(
+        self, X: np.ndarray, codes: np.ndarray, rate: float, coding: Coding, harmonics: int
+    ) -> None:
+        self.rate, self.coding = rate, coding
+        sets = [harmonic_lines(rate, each, harmonics) for each in coding.frequencies]
+        lines = np.concatenate(sets)
+        source = np.repeat(np.arange(len(sets)), [len(each) for each in sets])
+        if coding.shared:  # A line that two frequencies share goes to the lower harmonic.
+            order = np.argsort(lines / coding.frequencies[source], kind="stable")
+            kept = np.sort(order[np.unique(lines[order], return_index=True)[1]])
+            lines, source = lines[kept], source[kept]
+        self.lines, self.source = lines, source
+        # The lines of a family are present together, so they are fitted together.
+        self._families = [lines] if coding.shared else sets
+        families = coding.mask.argmax(axis=1)[codes]
+        self._whitening = Whitening(self._separate(centre(X), families)[1], rate)
+        raw = self._measure(X, families)
+        self._sphere = _sphere(raw)
+        self.transfer = self._sphere @ self._whitening.response(lines)
+        self.spectra = self._finish(raw)
+
+    def measure(self, X: np.ndarray) -> Spectra:
+        """Return the spectra of epochs of any length."""
+        return self._finish(self._measure(X))
+
+    def _measure(self, X: np.ndarray, families: np.ndarray | None = None) -> Spectra:
+        E = self._whitening.apply(X)
+        values, rest, spread = self._separate(E, families)
+        samples = E.shape[2]
+        bins = np.arange(1, samples // 2 + 1)
+        distance = abs(bins - self.lines[:, None] * samples / self.rate)
+        distance[distance < 0.7] = np.inf  # The fit has taken the noise out of these.
+        count = max(3, round(2 * NEIGHBOURHOOD * samples / self.rate))
+        near = bins[np.argsort(distance, axis=1, kind="stable")[:, :count]]
+        probes = fft.rfft(rest)[:, :, near].transpose(0, 2, 3, 1)
+        probes = probes * np.sqrt(spread / samples)[:, None, None]
+        return Spectra(values, probes, np.mean(abs(probes) ** 2, axis=(2, 3)))
+
+    def _finish(self, raw: Spectra) -> Spectra:
+        mix = self._sphere.swapaxes(1, 2)
+        values, probes = (raw.values[:, :, None] @ mix)[:, :, 0], raw.probes @ mix
+        noise = np.mean(abs(probes) ** 2, axis=(2, 3))
+        # A flat epoch must give no evidence, rather than certainty.
+        return Spectra(values, probes, np.where(noise > 1e-12, noise, 1e12))
+
+    def _separate(
+        self, E: np.ndarray, families: np.ndarray | None
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Fit each family. Return the amplitudes, what the trial's own leaves, and their spread."""
+        samples = E.shape[2]
+        designs, fits, gains, spreads = [], [], [], []
+        for lines in self._families:
+            design = centre(sinusoids(self.rate, lines, samples))
+            inverse = np.linalg.inv(design @ design.T + 1e-3 * samples * np.eye(len(design)))
+            products = E @ design.T
+            designs.append(design)
+            fits.append(products @ inverse)
+            gains.append(np.sum(fits[-1] * products, axis=(1, 2)))
+            spreads.append(np.diag(inverse).reshape(2, -1).sum(axis=0))
+        families = np.argmax(gains, axis=0) if families is None else families
+        rest = np.stack(
+            [x - fits[k][n] @ designs[k] for n, (x, k) in enumerate(zip(E, families, strict=True))]
+        )
+        halves = [np.split(fit, 2, axis=2) for fit in fits]
+        values = np.concatenate([cosine - 1j * sine for cosine, sine in halves], axis=2)
+        return values.swapaxes(1, 2), rest, np.concatenate(spreads)
+
+
+def _sphere(spectra: Spectra) -> np.ndarray:
+    """Return, for each line, the matrix that makes the noise around it white."""
+    usual = np.quantile(spectra.noise, 0.5, axis=0, method="higher") + 1e-30
+    probes = spectra.probes / np.sqrt(np.maximum(spectra.noise / usual, 1))[..., None, None]
+    lines, rank = spectra.values.shape[1:]
+    probes = probes.swapaxes(0, 1).reshape(lines, -1, rank)
+    scatter = probes.swapaxes(1, 2) @ probes.conj() + rank * usual[:, None, None] * np.eye(rank)
+    return np.linalg.inv(np.linalg.cholesky(scatter / (probes.shape[1] + rank)))

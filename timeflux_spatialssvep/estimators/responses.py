@@ -1,0 +1,95 @@
+"""The likelihood of a trial's spectra, given each class's mean response.
+
+At the harmonics h of one frequency, a trial of class c has the values
+
+    u_h = gain * exp(-i h phase) * mean_hc + noise
+
+The gain is integrated out in closed form, and the phase on a grid. All likelihoods are ratios
+to that of noise alone.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import softmax
+
+from .lines import LineMeter, Spectra
+
+PHASES = (np.arange(96) - 48) / 96  # cycles
+
+
+def log_sum(logs: np.ndarray, axis: int = -1) -> np.ndarray:
+    """Return log(sum(exp(logs))), many times faster on small arrays than SciPy does."""
+    peak = logs.max(axis=axis, keepdims=True)
+    return np.log(np.exp(logs - peak).sum(axis=axis)) + peak.squeeze(axis)
+
+
+def phase_prior(frequencies: np.ndarray, jitter: float, delay: float = 0.0) -> np.ndarray:
+    """Return the probabilities (frequencies, phases) for a latency of `delay` +- `jitter` s."""
+    cycles = (PHASES - delay * frequencies[:, None] + 0.5) % 1 - 0.5
+    bell = softmax(-0.5 * (cycles / (jitter * frequencies[:, None])) ** 2, axis=1)
+    return 0.995 * bell + 0.005 / len(PHASES)
+
+
+def rotations(meter: LineMeter) -> np.ndarray:
+    """Return what undoes each phase at each line, shape (lines, phases)."""
+    orders = meter.lines / meter.coding.frequencies[meter.source]
+    return np.exp(2j * np.pi * np.outer(orders, PHASES))
+
+
+def by_frequency(meter: LineMeter, per_line: np.ndarray) -> np.ndarray:
+    """Sum an array (..., lines) over the harmonics of each frequency."""
+    return per_line @ np.eye(len(meter.coding.frequencies))[meter.source]
+
+
+def phase_match(meter: LineMeter, products: np.ndarray, turns: np.ndarray) -> np.ndarray:
+    """From products with a mean, (..., lines), to the match at (..., frequencies, phases)."""
+    parts = [meter.source == n for n in range(len(meter.coding.frequencies))]
+    return 2 * np.stack([(products[..., part] @ turns[part]).real for part in parts], axis=-2)
+
+
+def over_gain(match: np.ndarray, energy: np.ndarray, mean: float, spread: float) -> np.ndarray:
+    """Return the log of the average of exp(g * match - g^2 * energy / 2) for a normal gain g."""
+    variance = spread**2
+    exponent = variance * match**2 + 2 * mean * match - mean**2 * energy
+    return exponent / (2 + 2 * variance * energy) - 0.5 * np.log1p(variance * energy)
+
+
+@dataclass(frozen=True)
+class Responses:
+    """Each class's mean response, and how trials vary about it."""
+
+    meter: LineMeter
+    means: np.ndarray  # (lines, rank, classes), in the coordinates of `basis`
+    basis: np.ndarray  # (lines, rank, rank), from values to those coordinates
+    variance: np.ndarray  # (lines, rank), the part that a longer trial does not lessen
+    jitter: float  # s, the standard deviation of the latency; inf if the phase tells nothing
+    gain_spread: float
+
+    @cached_property
+    def turns(self) -> np.ndarray:
+        """See `rotations`."""
+        return rotations(self.meter)
+
+    @cached_property
+    def prior(self) -> np.ndarray:
+        """The probabilities of the phases, as they were in the calibration."""
+        return phase_prior(self.meter.coding.frequencies, self.jitter)
+
+    def project(self, spectra: Spectra) -> np.ndarray:
+        """Return the values in the coordinates of the means."""
+        return (spectra.values[:, :, None] @ self.basis)[:, :, 0]
+
+    def compare(self, spectra: Spectra) -> tuple[np.ndarray, np.ndarray]:
+        """Return the match (trials, classes, frequencies, phases), and the energy alike."""
+        precision = 1 / (spectra.noise[..., None] + self.variance)
+        products = ((self.project(spectra) * precision)[:, :, None] @ self.means.conj())[:, :, 0]
+        energy = 2 * (precision[:, :, None] @ abs(self.means) ** 2)[:, :, 0]
+        match = phase_match(self.meter, products.swapaxes(1, 2), self.turns)
+        return match, by_frequency(self.meter, energy.swapaxes(1, 2))[..., None]
+
+    def scores(self, spectra: Spectra, prior: np.ndarray | None = None) -> np.ndarray:
+        """Return log-likelihood ratios of shape (trials, classes)."""
+        logs = over_gain(*self.compare(spectra), 1, self.gain_spread)
+        return log_sum(logs + np.log(self.prior if prior is None else prior)).sum(axis=2)

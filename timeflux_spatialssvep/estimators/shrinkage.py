@@ -1,0 +1,219 @@
+"""Estimates the mean responses from few trials, by empirical Bayes.
+
+The means at line l, a matrix (rank, classes), have a normal prior with the covariance
+
+    (T_l B T_l')  x  (a_l 11' + b_l K)
+
+B is the real covariance of topographies, common to all lines as the same cortex makes them, and T_l
+is the meter's transfer. K says which classes are alike. B, K, a and b climb the marginal likelihood
+by MacKay's fixed-point rule. In turn with that, each trial's latency and gain are estimated against
+the mean of the other trials.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit, softmax
+
+from ._base import adjoint
+from .lines import LineMeter, Spectra
+from .responses import (
+    Responses,
+    by_frequency,
+    log_sum,
+    over_gain,
+    phase_match,
+    phase_prior,
+    rotations,
+)
+
+ROUNDS = 10
+JITTERS = (*(1e-3 * np.array([0.4, 0.7, 1, 1.5, 2, 3, 4.5, 7, 10])), np.inf)  # s
+GAIN_SPREADS = (0.12, 0.2, 0.3)
+
+
+class Posterior(NamedTuple):
+    """Of means (lines, rank, classes) whose prior is diagonal over the rank."""
+
+    mean: np.ndarray
+    variance: np.ndarray
+    dual: np.ndarray  # the inverse of the data's covariance, times the data
+    rank_weight: np.ndarray  # (lines, rank) and
+    class_weight: np.ndarray  # (lines, classes, classes): partial traces of that inverse
+
+
+def posterior(
+    sums: np.ndarray, counts: np.ndarray, powers: np.ndarray, kernel: np.ndarray
+) -> Posterior:
+    """Combine a prior with data.
+
+    The prior is `powers` (lines, rank) by `kernel` (lines, classes, classes). The data are `sums`
+    (lines, rank, classes) of values over their variance, and `counts` (lines, classes) likewise.
+    """
+    root = np.sqrt(counts)
+    values, vectors = np.linalg.eigh(root[:, :, None] * kernel * root[:, None])
+    values, powers = np.maximum(values, 0)[:, None], powers[:, :, None]
+    inverse, scaled = 1 / (1 + powers * values), root[:, :, None] * vectors
+    data = sums / np.where(root > 0, root, 1)[:, None]
+    dual = ((data @ vectors) * inverse) @ adjoint(scaled)
+    explained = inverse @ (abs(kernel @ scaled) ** 2).swapaxes(1, 2)
+    variance = powers * (np.einsum("lcc->lc", kernel).real[:, None] - powers * explained)
+    class_weight = (scaled * (powers * inverse).sum(axis=1)[:, None]) @ adjoint(scaled)
+    return Posterior(
+        powers * (dual @ kernel),
+        np.maximum(variance, 0),
+        dual,
+        (inverse * values).sum(axis=2),
+        class_weight,
+    )
+
+
+class _Prior:
+    """B, K, a and b."""
+
+    def __init__(self, transfer: np.ndarray, likeness: np.ndarray, scale: np.ndarray) -> None:
+        self.transfer, self.likeness = transfer, likeness
+        self.topographies, self.classes = np.eye(transfer.shape[1]), likeness
+        self.scales = np.tile(scale / np.mean(np.sum(abs(transfer) ** 2, axis=2), axis=1), (2, 1))
+        self.floor = 1e-4 * self.scales
+        self._diagonalise()
+
+    @property
+    def kernel(self) -> np.ndarray:
+        common, own = self.scales[:, :, None, None]
+        return common + own * self.classes
+
+    def improve(self, fit: Posterior, step: int) -> None:
+        """Take one step. The factors take turns, since together they would overshoot."""
+        if step % 2:
+            back = adjoint(self.transfer) @ self.vectors
+            pull = back @ fit.dual
+            seen = (pull @ self.kernel @ adjoint(pull)).sum(axis=0).real
+            due = ((back * fit.rank_weight[:, None]) @ adjoint(back)).sum(axis=0).real
+            self.topographies = _mackay(self.topographies, np.eye(len(seen)), seen, due, 4)
+            self._diagonalise()
+            return
+        seen, due = (adjoint(fit.dual) @ (self.powers[..., None] * fit.dual)).real, fit.class_weight
+        ratios = [
+            (np.sum(seen * part, axis=(1, 2)) + 1e-30) / (np.sum(due * part, axis=(1, 2)) + 1e-30)
+            for part in (1, self.classes)
+        ]
+        if step and len(self.classes) > 2:
+            seen, due = (np.tensordot(self.scales[1], each, 1) for each in (seen, due))
+            self.classes = _mackay(self.classes, self.likeness, seen, due, 2)
+        self.scales = np.maximum(self.scales * ratios, self.floor)
+
+    def _diagonalise(self) -> None:
+        covariance = self.transfer @ self.topographies @ adjoint(self.transfer)
+        powers, self.vectors = np.linalg.eigh(covariance)
+        self.powers = np.maximum(powers, 0)
+
+
+def _mackay(
+    now: np.ndarray, start: np.ndarray, seen: np.ndarray, due: np.ndarray, weight: float
+) -> np.ndarray:
+    """Scale a covariance by what was `seen` over what was `due`, as if `weight` saw `start`."""
+    root = np.linalg.cholesky(now + 1e-10 * np.trace(now) * np.eye(len(now)))
+    inverse = np.linalg.inv(root)
+    values, vectors = np.linalg.eigh(root.T @ due @ root + weight * np.eye(len(now)))
+    side = root @ (vectors / np.sqrt(values)) @ vectors.T
+    return side @ (root.T @ seen @ root + weight * inverse @ start @ inverse.T) @ side.T
+
+
+def fit_responses(
+    meter: LineMeter, spectra: Spectra, codes: np.ndarray, likeness: np.ndarray, timed: bool
+) -> Responses:
+    """Fit the model. `likeness` is the first guess at K. Unless `timed`, any phase is as likely."""
+    members = np.eye(len(likeness))[codes]
+    mask = meter.coding.mask[:, meter.source]
+    usual = np.median(spectra.noise, axis=0)
+    noise = np.maximum(spectra.noise, 0.5 * usual)
+    prior = _Prior(meter.transfer, likeness, usual * len(likeness) / len(codes))
+    jitters = JITTERS if timed else (np.inf,)
+    priors = np.log([phase_prior(meter.coding.frequencies, each) for each in jitters])
+    turns, weights = rotations(meter), mask[codes] / noise
+    aligners, squares = np.ones(noise.shape, dtype=complex), np.ones(noise.shape)
+    trust, spread = np.ones((len(codes), 1)), GAIN_SPREADS[1]
+    for step in range(ROUNDS):
+        values = (spectra.values.swapaxes(0, 1) @ prior.vectors.conj()).swapaxes(0, 1)
+        terms, counts = values * (trust * weights * aligners)[..., None], trust * weights * squares
+        fit = posterior(
+            terms.transpose(1, 2, 0) @ members, counts.T @ members, prior.powers, prior.kernel
+        )
+        # What each trial's class would be without that trial.
+        doubt, mean = (each.transpose(2, 0, 1)[codes] for each in (fit.variance, fit.mean))
+        kept = np.maximum(1 - doubt * counts[..., None], 1e-3)
+        others = (mean - doubt * terms) / kept
+        precision = mask[codes][..., None] / (noise[..., None] + doubt / kept)
+        match = phase_match(meter, np.sum(others.conj() * precision * values, axis=2), turns)
+        energy = by_frequency(meter, 2 * np.sum(abs(others) ** 2 * precision, axis=2))[..., None]
+        logs = over_gain(match, energy, 1, spread)
+        best = int(np.argmax([log_sum(logs + each).sum() for each in priors]))
+        if step == ROUNDS - 1:
+            break
+        if step or not timed:
+            aligners, squares = align(meter, turns, match, energy, priors[best], spread)
+            size = np.sum(weights * squares, axis=0) / (weights.sum(axis=0) + 1e-30) + 1e-30
+            aligners, squares = aligners / np.sqrt(size), squares / size
+        if step == ROUNDS - 3:
+            tried = [over_gain(match, energy, 1, each) + priors[best] for each in GAIN_SPREADS]
+            spread = GAIN_SPREADS[int(np.argmax([log_sum(each).sum() for each in tried]))]
+        if step in (4, 6):
+            rivals = Responses(
+                meter,
+                fit.mean * mask.T[:, None],
+                prior.vectors.conj(),
+                fit.variance.mean(axis=2),
+                jitters[best],
+                spread,
+            ).scores(spectra)
+            margin = log_sum(logs + priors[best]).sum(axis=1) - np.where(
+                members, -np.inf, rivals
+            ).max(axis=1)
+            trust = expit(0.15 * margin + 4)[:, None]
+        prior.improve(fit, step)
+    residuals = (
+        values * np.exp(1j * np.angle(aligners))[..., None] - others * np.sqrt(squares)[..., None]
+    )
+    covariance = _excess(residuals, trust * weights)
+    doubt = (fit.variance * mask.T[:, None]).sum(axis=2) / np.maximum(mask.sum(axis=0), 1)[:, None]
+    variance, axes = np.linalg.eigh(covariance + doubt[..., None] * np.eye(doubt.shape[1]))
+    means = adjoint(axes) @ fit.mean * mask.T[:, None]
+    basis = (prior.vectors @ axes).conj()
+    return Responses(meter, means, basis, np.maximum(variance, 0), jitters[best], spread)
+
+
+def align(
+    meter: LineMeter,
+    turns: np.ndarray,
+    match: np.ndarray,
+    energy: np.ndarray,
+    log_prior: np.ndarray,
+    spread: float,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the expected gain * exp(i h phase) and gain ** 2 at each line."""
+    chances = softmax(over_gain(match, energy, 1, spread) + log_prior, axis=-1)
+    variance = spread**2 / (1 + spread**2 * energy)
+    gains = variance * (match + spread**-2)
+    squares = np.sum(chances * (gains**2 + variance), axis=-1)
+    return np.sum((chances * gains)[..., meter.source, :] * turns, axis=-1), squares[
+        ..., meter.source
+    ]
+
+
+def _excess(residuals: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Return the covariance of trials beyond their noise: hum, say, or an unsteady gaze.
+
+    Only eigenvalues above the Marchenko-Pastur edge count, shrunk as for a spiked covariance.
+    """
+    trials = np.maximum(np.count_nonzero(weights, axis=0), 1)[:, None]
+    scaled = (residuals * np.sqrt(weights)[..., None]).swapaxes(0, 1)
+    values, vectors = np.linalg.eigh(scaled.swapaxes(1, 2) @ scaled.conj() / trials[..., None])
+    ratio = residuals.shape[2] / trials
+    shifted = np.maximum(values, (1 + np.sqrt(ratio)) ** 2) - 1 - ratio
+    spikes = (shifted + np.sqrt(np.maximum(shifted**2 - 4 * ratio, 0))) / 2
+    spikes = np.maximum(spikes**2 - ratio, 0) / (spikes + ratio)
+    spikes *= (
+        trials / np.maximum(weights.sum(axis=0), 1e-30)[:, None] * weights.any(axis=0)[:, None]
+    )
+    return (vectors * spikes[:, None]) @ adjoint(vectors)

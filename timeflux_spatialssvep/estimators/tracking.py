@@ -1,0 +1,127 @@
+"""Follows the response's latency and topography through trials that have no labels."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import expit, softmax
+
+from ._base import adjoint
+from .lines import Spectra
+from .responses import Responses, log_sum, over_gain, phase_prior
+from .shrinkage import align, posterior
+
+DELAYS = np.arange(-80, 81) * 1e-3  # s
+TEMPER = 0.5  # Real trials vary more than the model says, so their evidence counts by half.
+HAZARD = 0.01  # the chance, each trial, that the latency jumps
+KEEP = 0.985  # what is left of a trial's weight after each later one
+GAINS = (0.25, 0.15)  # the gain's spread about 1 on a target, and about 0 away from all
+# The drift's prior power, as shares of the response's: within the calibration's topographies, in
+# any direction, and each class on its own.
+DRIFT = (0.15, 0.3, 0.2)
+LIMITS = (-4.0, 20.0)  # of the log-odds of a change, so that it can turn again soon
+
+
+def presence(model: Responses, spectra: Spectra, prior: np.ndarray) -> np.ndarray:
+    """Return the log-odds that each trial holds some target's response.
+
+    The alternative is noise, with at most the faint response of a flicker seen from the corner of
+    the eye. Where a rhythm such as alpha resembles the response, its own level is the noise's.
+    """
+    along = abs(spectra.probes @ (model.basis @ model.means.conj())) ** 2
+    local = along.mean(axis=2).sum(axis=2) / (np.sum(abs(model.means) ** 2, axis=(1, 2)) + 1e-100)
+    match, energy = model.compare(spectra._replace(noise=np.maximum(spectra.noise, local)))
+    there = log_sum(over_gain(match, energy, 1, GAINS[0]) + np.log(prior)).sum(axis=2)
+    faint = log_sum(over_gain(match, energy, 0, GAINS[1]) - np.log(match.shape[-1])).sum(axis=2)
+    return log_sum(there) - log_sum(faint)
+
+
+class Tracker:
+    """Beliefs about what has changed since the calibration.
+
+    The latency is a hidden Markov chain over `DELAYS`. The topographies are the calibration's plus
+    a drift with a normal prior, which is refitted from recent trials and so can never wander far.
+    The drift counts only as far as it has predicted each new trial better than the calibration.
+    """
+
+    def __init__(self, model: Responses) -> None:
+        self.calibrated = self.drifted = model
+        frequencies = model.meter.coding.frequencies
+        self._kernel = np.stack([phase_prior(frequencies, model.jitter, d) for d in DELAYS], axis=1)
+        self._anywhere = softmax(-abs(DELAYS) / 0.02)
+        self._belief = 0.8 * (DELAYS == 0) + 0.2 * self._anywhere
+        self._odds = LIMITS[0]
+        self._mask = model.meter.coding.mask[:, model.meter.source].T
+
+        means = model.means
+        size = np.sum(abs(means) ** 2, axis=(1, 2)) / self._mask.sum(axis=1).clip(1) + 1e-100
+        powers, self._axes = np.linalg.eigh(
+            means @ adjoint(means) / self._mask.sum(axis=1).clip(1)[:, None, None]
+        )
+        self._powers = DRIFT[0] * np.maximum(powers, 0) + DRIFT[1] * size[:, None] / means.shape[1]
+        # A cap that slips changes like responses in like ways.
+        self._likeness = adjoint(means) @ means / size[:, None, None] + DRIFT[2] * np.eye(
+            means.shape[2]
+        )
+        self._sums, self._counts = np.zeros_like(means), np.zeros(self._mask.shape)
+
+    @property
+    def prior(self) -> np.ndarray:
+        """The probabilities of the next trial's phases."""
+        return self._belief @ self._kernel
+
+    @property
+    def delay(self) -> float:
+        """The likeliest change in latency, in seconds."""
+        if self._belief[abs(DELAYS) < 0.0025].sum() > 0.1 or self.calibrated.jitter > 1:
+            return 0.0
+        return float(DELAYS[self._belief.argmax()])
+
+    @property
+    def change(self) -> float:
+        """How far the topographies have surely moved, as a share of their size."""
+        if self._odds < 10:
+            return 0.0
+        old, new = self.calibrated.means, self.drifted.means
+        likeness = abs(np.vdot(old, new)) / (np.linalg.norm(old) * np.linalg.norm(new))
+        return float(np.sqrt(max(1 - likeness**2, 0)))
+
+    @property
+    def model(self) -> Responses:
+        """The likelier of the two models."""
+        return self.drifted if self._odds > 0 else self.calibrated
+
+    def learn(self, spectra: Spectra) -> None:
+        """Take in one trial."""
+        old, meter = self.calibrated, self.calibrated.meter
+        before = log_sum(TEMPER * old.scores(spectra, self.prior)[0])
+        scores = self.drifted.scores(spectra, self.prior)[0]
+        # A trial with no response must teach nothing, or a long rest would become a target.
+        present = expit(presence(self.drifted, spectra, self.prior)[0])
+        if present < 0.5:
+            present = expit(presence(self.drifted, spectra, self._anywhere @ self._kernel)[0])
+        if present < 0.5:
+            return
+        gain = np.clip(log_sum(TEMPER * scores) - before, -4, 4)
+        self._odds = float(np.clip(self._odds + gain, *LIMITS))
+
+        match, energy = (each[0] for each in self.drifted.compare(spectra))
+        logs = over_gain(match, energy, 1, old.gain_spread)
+        peaks = logs.max(axis=2, keepdims=True)
+        by_delay = np.log(np.einsum("cfp,fdp->cfd", np.exp(logs - peaks), self._kernel)) + peaks
+        self._belief = softmax(np.log(self._belief) + log_sum(TEMPER * by_delay.sum(axis=1), 0))
+        self._belief = (1 - HAZARD) * self._belief + HAZARD * self._anywhere
+
+        shares = softmax(TEMPER * self.drifted.scores(spectra, self.prior)[0])
+        aligners, squares = align(
+            meter, old.turns, match, energy, np.log(self.prior), old.gain_spread
+        )
+        noise = spectra.noise[0]
+        weights = present * shares * self._mask / noise[:, None]
+        values = old.project(spectra)[0]
+        residuals = values[..., None] * aligners.T[:, None] - old.means * squares.T[:, None]
+        self._sums = KEEP * self._sums + residuals * weights[:, None]
+        self._counts = KEEP * self._counts + weights * squares.T
+        drift = posterior(
+            adjoint(self._axes) @ self._sums, self._counts, self._powers, self._likeness
+        ).mean
+        self.drifted = replace(old, means=old.means + self._axes @ drift * self._mask[:, None])

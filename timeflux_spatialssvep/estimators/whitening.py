@@ -1,0 +1,76 @@
+"""Makes background EEG white in space and time, and turns down blinks and bursts."""
+
+import numpy as np
+from scipy import linalg, ndimage, signal
+
+from ._base import centre, whitener
+
+MEMORY = 0.015  # s of the past that predict a sample
+BURST = 0.1  # s over which the noise's level is measured
+
+
+class Whitening:
+    """A vector autoregression, fitted to `noise` of shape (trials, channels, samples).
+
+    Attributes
+    ----------
+    spatial : ndarray, shape (rank, channels)
+        Turns channels into uncorrelated components.
+    taps : ndarray, shape (order + 1, rank, rank)
+        Turns a sample of those and its past into the innovation.
+    """
+
+    def __init__(self, noise: np.ndarray, rate: float) -> None:
+        self.rate = rate
+        noise = centre(noise)
+        power = np.mean(noise**2, axis=(1, 2))
+        noise = noise / np.sqrt(np.maximum(power / np.median(power[power > 0]), 1))[:, None, None]
+        self.spatial = whitener(_lagged(noise, 0)).T
+        order = min(max(2, round(MEMORY * rate)), noise.shape[2] // 4)
+        self.taps = _autoregression(self.spatial @ noise, order)
+        self._filters = self.taps @ self.spatial
+        power = np.mean(self._innovations(noise[:: 1 + len(noise) // 20]) ** 2, axis=1)
+        self._level = np.median(power[power > 0])
+
+    def apply(self, X: np.ndarray) -> np.ndarray:
+        """Return the innovations, each weighted by the inverse of its moment's noise power.
+
+        That is the weight of heavy-tailed noise. The first `order` samples give none.
+        """
+        E = self._innovations(X)
+        size = max(1, round(BURST * self.rate))
+        power = ndimage.uniform_filter1d(np.mean(E**2, axis=1), size, axis=1)
+        weights = 1 / np.maximum(power / self._level, 1)
+        return centre(E * (weights / weights.mean(axis=1, keepdims=True))[:, None])
+
+    def response(self, lines: np.ndarray) -> np.ndarray:
+        """Return the gain from components to innovations at each frequency: (lines, rank, rank)."""
+        lags = np.arange(len(self.taps)) / self.rate
+        return np.tensordot(np.exp(-2j * np.pi * np.outer(lines, lags)), self.taps, 1)
+
+    def _innovations(self, X: np.ndarray) -> np.ndarray:
+        order, samples = len(self.taps) - 1, X.shape[2]
+        if samples < order + 2:
+            return np.zeros((len(X), len(self.spatial), 2))
+        E = self._filters[0] @ X[..., order:]
+        for lag in range(1, order + 1):
+            E += self._filters[lag] @ X[..., order - lag : samples - lag]
+        return centre(E)
+
+
+def _lagged(Z: np.ndarray, lag: int) -> np.ndarray:
+    samples = Z.shape[2]
+    return (Z[..., lag:] @ Z[..., : samples - lag].swapaxes(1, 2)).mean(axis=0) / samples
+
+
+def _autoregression(Z: np.ndarray, order: int) -> np.ndarray:
+    """Solve the Yule-Walker equations, with a taper against leakage and a floor of white noise."""
+    trials, rank, samples = Z.shape
+    Z = Z * np.sqrt(signal.windows.tukey(samples + 2, 0.1)[1:-1])
+    lags = [_lagged(Z, lag) for lag in range(order + 1)]
+    span = range(order + 1)
+    joint = np.block([[lags[j - i] if j >= i else lags[i - j].T for j in span] for i in span])
+    joint += (1e-4 + 0.1 * rank * order / (trials * samples)) * np.eye(len(joint))
+    rows = linalg.solve(joint, np.eye(len(joint), rank), assume_a="pos").T
+    rows = np.linalg.solve(np.linalg.cholesky(rows[:, :rank]), rows)
+    return rows.reshape(rank, order + 1, rank).swapaxes(0, 1)
