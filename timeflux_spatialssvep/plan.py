@@ -12,7 +12,7 @@ from .settings import Settings
 
 def find(name: str) -> Path | None:
     """Look beside the running graph, whose folder Timeflux puts last on sys.path, then ours."""
-    places = (Path(folder) / name for folder in (*reversed(sys.path), GRAPHS))
+    places = (Path(folder) / name for folder in (*reversed(sys.path), str(GRAPHS)))
     return next((place.resolve() for place in places if place.exists()), None)
 
 
@@ -35,9 +35,7 @@ def make_plan(settings: Settings, source: str) -> dict[str, Any]:
         if settings.SOURCE != "simulator":
             raise ValueError("The timing test needs a photodiode. Name it: -e PHOTODIODE=CHANNEL.")
         settings.PHOTODIODE = "photodiode"
-    simulated = settings.SOURCE == "simulator" or bool(
-        recording and recording.settings.get("simulated")
-    )
+    simulated = settings.SIMULATED or bool(recording and recording.settings.get("simulated"))
     shared = find("../apps/shared/")
     foreign = recording is not None and not recording.settings.get("paradigm")
     osc_host, _, osc_port = (settings.OSC_OUT or "").rpartition(":")
@@ -97,8 +95,9 @@ def _completed(settings: Settings) -> Settings:
         raise ValueError("Setting PHOTODIODE: the simulator's channel is named 'photodiode'.")
     if settings.RECORD is None:
         settings.RECORD = source not in ("simulator", "replay")
+    settings.SIMULATED |= source == "simulator"
     if settings.PARTICIPANT is None:
-        settings.PARTICIPANT = "simulated" if source == "simulator" else "anonymous"
+        settings.PARTICIPANT = "simulated" if settings.SIMULATED else "anonymous"
     return settings
 
 

@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import pydantic
@@ -109,6 +108,8 @@ class Settings(BaseModel):
     """The share of late frames that spoils a trial. 1 turns the screen's checks off."""
     STREAM: str | None = None
     """`lsl` and `biosemi`: the stream's name. By default any EEG stream, or `BioSemi`."""
+    SIMULATED: bool = False
+    """`lsl`: the stream is a simulator's, so the pages and the files must say so."""
     MONTAGE: str | None = None
     """`lsl` and `biosemi`: the cap that names A1, A2... For `biosemi`, `biosemi32` by default."""
     EOG: Names | None = None
@@ -142,7 +143,7 @@ class Settings(BaseModel):
     HDF5: bool = False
     """Record with Timeflux's HDF5 node too."""
     BROKER_PORT: Annotated[int, Field(ge=1, le=65534)] | None = None
-    """Run Timeflux's broker on this port and the next, and publish `eeg` and `events` to it."""
+    """Run Timeflux's broker on this port and the next, with the topics `ssvep_eeg` and `ssvep_events`."""
 
 
 def read_settings(

@@ -100,7 +100,8 @@ def explain(error: pydantic.ValidationError, keys: Iterable[str] = ()) -> tuple[
     """Return the key and the reason of the most telling fault. `keys` are the valid ones."""
     unknown = ("extra_forbidden", "unexpected_keyword_argument")
     fault = min(error.errors(), key=lambda fault: fault["type"] not in unknown)
-    where = [f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]]
+    path = [part for part in fault["loc"] if fault["type"] in unknown or not _is_type(part)]
+    where = [f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path]
     key, value = "".join(where).lstrip("."), fault["input"]
     if fault["type"] in unknown:
         last = str(fault["loc"][-1])
@@ -109,7 +110,16 @@ def explain(error: pydantic.ValidationError, keys: Iterable[str] = ()) -> tuple[
         return key, "this key is required."
     if fault["type"] == "value_error":
         return key, str(fault["ctx"]["error"])
-    reason = f"{fault['msg'].replace('Input should', 'must')}, not {value!r}."
+    reason = f"{fault['msg'].replace('Input should', 'must')}, not {_shorten(repr(value))}."
     if fault["type"] == "too_long" or re.fullmatch(r"-?\d+,\d+", str(value)):
         reason += f" {_COMMA}"
     return key, reason
+
+
+def _is_type(part: str | int) -> bool:
+    """Whether this part of a fault's place names a member of a union, and not a key."""
+    return bool(re.fullmatch(r"float|int|str|bool|Paradigm|constrained-.*|.*\[.*", str(part)))
+
+
+def _shorten(text: str) -> str:
+    return text if len(text) <= 80 else f"{text[:77]}..."

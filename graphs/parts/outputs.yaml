@@ -41,7 +41,7 @@ nodes:
   - id: publish
     module: timeflux.nodes.zmq
     class: Pub
-    params: {topic: "", address: "tcp://127.0.0.1:{{ BROKER_PORT }}"}
+    params: {topic: ssvep, address: "tcp://127.0.0.1:{{ BROKER_PORT }}"}
 {% endif %}
 
 edges:

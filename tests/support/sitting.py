@@ -110,4 +110,4 @@ class Sitting:
         nodes = self.circuit.nodes
         jobs = [getattr(nodes["source"], "_calibration", None)]
         jobs += [getattr(node, "_assessing", None) for node in nodes.values()]
-        return any(jobs) or any(getattr(node, "busy", False) for node in nodes.values())
+        return any(jobs) or (self.state.get("phase") == "training" and not self.state["waiting"])

@@ -73,7 +73,7 @@ def predict(
     script = _script(test_markers, "use", train_markers if same else (), stop is not None)
     answers = _answers(_run(test, [kept[0]._replace(time=-1e18), *script], _DECODING, plan))
     found = (answers.get(number) for number in range(len(test_markers)))
-    return [answer and (answer["result"], answer["seconds"]) for answer in found]
+    return [(answer["result"], answer["seconds"]) if answer else None for answer in found]
 
 
 def reproduce(recording: Recording) -> list[Replayed]:
@@ -105,7 +105,7 @@ def _script(
 
 
 def _answers(events: Iterator[Event]) -> dict[int, dict[str, Any]]:
-    answers = {}
+    answers: dict[int, dict[str, Any]] = {}
     for _, label, data in events:
         if label == "predict":
             answers[data.get("trial", len(answers))] = data

@@ -56,7 +56,8 @@ class Circuit:
             raise WorkerLoadError("The edges form a loop. List one under `feedback`.") from None
         try:
             for node in part.nodes:
-                self.nodes[node.id] = Worker({})._load_node(node.model_dump(by_alias=True), node.id)
+                entry = {"module": node.module, "class": node.name, "params": node.params}
+                self.nodes[node.id] = Worker({})._load_node(entry, node.id)
         except BaseException:
             self.terminate()
             raise

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import signal
 import sys
 from typing import Annotated, Any
 
@@ -59,16 +60,24 @@ class App(Node):
         present = (item for item in _OUTPUTS.items() if item[1].split(":")[0] in circuit.nodes)
         self._outputs = dict(present)
         self._parent, self._ticks = multiprocessing.parent_process(), 0
+        self._interrupted = False
         if self._parent:
             # Fits and the web server share this process. Neither may hold up a tick for long.
             sys.setswitchinterval(0.001)
             threadpool_limits(1)
+            signal.signal(signal.SIGINT, self._interrupt)
+
+    def _interrupt(self, *_: Any) -> None:
+        """Let the tick end, so that its samples reach the recording."""
+        self._interrupted = True
 
     def update(self) -> None:
         self._circuit.tick()
         for name, source in self._outputs.items():
             inner, outer = self._circuit.port(source), getattr(self, name)
             outer.data, outer.meta = inner.data, inner.meta
+        if self._interrupted:
+            raise KeyboardInterrupt
         self._ticks += 1
         if self._parent and self._ticks % 50 == 0 and not self._parent.is_alive():
             raise WorkerInterrupt("Timeflux was killed")

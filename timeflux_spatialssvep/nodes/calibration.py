@@ -81,12 +81,14 @@ class Calibration(Node):
         self._problems = Problems(self)
         self._stream = pd.Index([])
         self._begin(Collection())
-        if load:
-            self._adopt(*self._archive.read(str(load)))
+        self._first = self._archive.read(str(load)) if load else None
         self._say("calibrations", names=self._archive.names())
         self._say("excluded", channels=self._excluded)
 
     def update(self) -> None:
+        if self._first:
+            self._adopt(*self._first)
+            self._first = None
         if self.i_signal.ready() and not self.i_signal.data.columns.equals(self._stream):
             self._stream = self.i_signal.data.columns
             self._check_channels()

@@ -95,7 +95,7 @@ class Decoder(Trainable):
         self._frequencies, self._idle_label = frequencies, idle_label
         self._options: dict[str, Any] = {"stop": stop, "idle": idle, "adapt": adapt}
         self._assessing: Future[Any] | None = None
-        self._decided: Any = None
+        self._decided: list[Any] = []
         if steps and not hasattr(self._make(256, []), "predict"):
             raise ValueError("steps: the last must be a classifier.")
         if not steps and decoder not in estimators.DECODERS:
@@ -136,9 +136,9 @@ class Decoder(Trainable):
                 self._say("assessed", **job.result())
 
     def _apply(self, port: Port) -> None:
-        trial, onset = context_of(port).get("trial"), port.meta.get("epoch", {}).get("onset")
-        final = not is_partial(port)
-        if onset is not None and (trial, onset) == self._decided:
+        trial, final = context_of(port).get("trial"), not is_partial(port)
+        if trial in self._decided:  # The epoch grew on after the decision.
+            self._decided = [] if final else self._decided
             return
         if not final and self._options["stop"] is None:
             return
@@ -146,7 +146,7 @@ class Decoder(Trainable):
         verdict, seconds = self._model.update(x, final), _seconds(port)
         self._say("evidence", trial=trial, probabilities=verdict.probabilities, seconds=seconds)
         if verdict.decided:
-            self._decided = trial, onset
+            self._decided = [] if final else [trial]
             about = {"result": verdict.label, "confidence": verdict.confidence}
             self._say("predict", trial=trial, **about, seconds=seconds)
             self._model.learn(x, verdict)

@@ -44,7 +44,7 @@ class Replay(Node):
     Attributes
     ----------
     i_events* : Port
-        Optional: `predict` and `trial_dropped`, so that the graph ends with the last answer.
+        Optional: the run's events, so that the graph ends with the last answer.
     o : Port
         The signal, in microvolts.
     o_events : Port
@@ -76,7 +76,7 @@ class Replay(Node):
         self._first = self._played = float(source.times[0])
         self._began: float | None = None
         self._heard = clock.now()
-        self._answered, self._failed = 0, False
+        self._answered = self._failed = False
 
     def update(self) -> None:
         now = clock.now()
@@ -85,7 +85,8 @@ class Replay(Node):
         if self._began is None:
             self._began = now
         due = min(self._first + (now - self._began) * self._speed, self._played + TICK_SECONDS)
-        frames, shift = [], self._began - self._first
+        frames: list[pd.DataFrame] = []
+        shift = self._began - self._first
         while self._played < due:
             chunk = next(self._chunks, None)
             if chunk is None:
@@ -105,10 +106,12 @@ class Replay(Node):
                 write_events(self.o_events, [event._replace(time=event.time + shift)])
 
     def _note(self, label: str, data: dict[str, Any], now: float) -> None:
-        if label in ("predict", "trial_dropped") and self._open:
-            self._open.discard(data.get("trial", min(self._open)))
-            self._answered += label == "predict"
-            self._heard = now
+        if label == "trial_dropped":
+            self._open.discard(data.get("trial"))
+        elif label in ("predict", "selection"):
+            # Answers come in order. Timeflux's ML node skips the epochs that come while it fits.
+            self._open = {trial for trial in self._open if trial > (data.get("trial") or 0)}
+            self._answered, self._heard = True, now
         elif label == "problem" and data.get("id") == "decoder_training":
             self._failed = bool(data.get("text"))
 

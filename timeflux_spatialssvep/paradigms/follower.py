@@ -15,7 +15,8 @@ class Follower(Runner):
     def __init__(self, paradigm: Paradigm, participant: str = "anonymous") -> None:
         super().__init__(paradigm, participant)
         self._phase = "calibration"
-        self._intents: dict[int, str | None] = {}
+        self._intents: dict[int | None, str | None] = {}
+        self._onsets: list[tuple[float, int]] = []
         self._kept = 0
 
     def hear_signal(self, now: float, has_eog: bool) -> None:
@@ -27,6 +28,8 @@ class Follower(Runner):
         label, data = event.label, event.data
         if label in _RELAYED:
             self._outbox.append(event)
+        if label == "flicker_starts" and data.get("mode") == "use":
+            self._onsets.append((event.time, data["trial"]))
         elif label == "training_starts":
             self._phase = "training"
         elif label == "ready":
@@ -38,13 +41,15 @@ class Follower(Runner):
         elif label == "intent":
             self._intents[data["trial"]] = data["target"]
         elif label == "predict":
-            self._select(data)
+            # A stock decoder names no trial, but stamps its answer with a time in the epoch.
+            begun = (trial for onset, trial in reversed(self._onsets) if onset < event.time)
+            self._select(data["trial"] if "trial" in data else next(begun, None), data)
 
-    def _select(self, data: dict[str, Any]) -> None:
+    def _select(self, trial: int | None, data: dict[str, Any]) -> None:
         self._feedback = {
-            "trial": data.get("trial"),
+            "trial": trial,
             "target": data["result"],
-            "intent": self._intents.pop(data.get("trial", -1), None),
+            "intent": self._intents.pop(trial, None),
             "confidence": data.get("confidence"),
         }
         if data["result"] is not None:

@@ -1,6 +1,6 @@
 """Turn a recording's events into the markers of a new run."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from ..channels import listing
 from ..events import Event
@@ -32,14 +32,13 @@ def as_it_was(recording: Recording) -> list[Event]:
     decided = decisions(recording)
     script = [Event(c.info["time"], "calibration", {"data": c}) for c in recording.calibrations]
     for event in recording.events:
-        if event.label == "intent":
+        marker = event.label == "flicker_starts"
+        if event.label == "intent" or (marker and event.data.get("mode") == "eog"):
             script.append(event)
-        elif event.label == "flicker_starts" and event.data.get("mode") == "eog":
-            script.append(event)
-        elif event.label == "flicker_starts":
+        elif marker:
             mode = "use" if event.data.get("trial") in decided else "void"
             script.append(event._replace(data=event.data | {"mode": mode, "target": None}))
-    return _in_order(script)
+    return sorted(script, key=lambda event: event.time)
 
 
 def train_then_use(
@@ -65,7 +64,3 @@ def train_then_use(
         if number > train:
             script.append(Event(trial.time, "intent", {"trial": number, "target": trial.label}))
     return script
-
-
-def _in_order(events: Iterable[Event]) -> list[Event]:
-    return sorted(events, key=lambda event: event.time)

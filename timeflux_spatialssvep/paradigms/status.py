@@ -103,7 +103,8 @@ class Status:
             right, total = self._marks[name]
             if total and seconds:
                 accuracy = right / total
-                rate = itr(accuracy, len(self._paradigm.targets), seconds)
+                labels = self.result["labels"] if self.result else self._paradigm.labels
+                rate = itr(accuracy, len(labels), seconds)
                 basis = f"{words} The ITR counts cue, flicker and feedback: {seconds:.1f} s."
                 break
         figures = {"accuracy": accuracy, "itr": rate, "seconds": seconds}

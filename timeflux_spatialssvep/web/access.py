@@ -11,7 +11,7 @@ LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
 def lan_addresses() -> list[str]:
-    """Return this machine's IPv4 addresses from its interfaces, the likeliest for a tablet first."""
+    """Return this machine's IPv4 addresses from its interfaces, the likeliest first."""
     states = psutil.net_if_stats()
     found = [
         ipaddress.ip_address(entry.address)

@@ -73,8 +73,6 @@ EVENTS: dict[str, dict[str, type[_Message]]] = {
         "load": _model(name=Name),
         "exclude": _model(channels=Annotated[list[Name], Field(max_length=MAX_CHANNELS)]),
     },
-    # Anyone who can see the flicker may end it.
-    "observer": {"stop": _model()},
 }
 
 

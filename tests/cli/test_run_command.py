@@ -1,0 +1,146 @@
+"""The real Timeflux process."""
+
+import json
+import re
+import socket
+import sys
+import urllib.request
+
+import pytest
+import zmq
+from click.testing import CliRunner
+from pythonosc.osc_message import OscMessage
+from running import Running
+from waiting import free_port, wait_until
+
+from timeflux_spatialssvep.cli import main
+from timeflux_spatialssvep.io import read_recording, write_recording
+from timeflux_spatialssvep.locations import GRAPHS
+from timeflux_spatialssvep.simulation import simulate
+
+CLIENT = GRAPHS.parent / "examples" / "selections_client.py"
+
+
+def fetch(url):
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with direct.open(url, timeout=30) as response:
+        return response.read().decode("utf-8")
+
+
+def selected(run):
+    return re.findall(r"selected '(.*)' after", run.log)
+
+
+@pytest.fixture(scope="module")
+def board_file(tmp_path_factory):
+    recording = simulate("board", trials=6, gain=4, lapses=False)
+    path = tmp_path_factory.mktemp("board") / "board.xdf"
+    write_recording(path, recording)
+    return path, [marker.label for marker in recording.markers()]
+
+
+def test_two_run_side_by_side_a_third_is_refused_and_none_outlives_its_end(tmp_path):
+    with (
+        Running.graph("dial", tmp_path) as plain,
+        Running.cli(["demo", "board", "--no-browser"], tmp_path) as demo,
+    ):
+        assert "<html" in fetch(f"{plain.serving().url}/dial/")
+        assert "<html" in fetch(f"{demo.serving().url}/board/")
+        with Running.cli(["run", "rings", "--port", demo.port], tmp_path) as third:
+            assert third.wait() == 1
+            assert f"port {demo.port} is taken" in third.log and "Traceback" not in third.log
+        assert len(demo.family()) > 1 and demo.interrupt() == 0
+        plain.process.kill()
+        wait_until(lambda: not plain.family() and not demo.family(), what="the workers to end")
+    assert "Traceback" not in demo.log and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["run", "dail"], "Did you mean 'dial'"),
+        (["run", "dial", "-e", "SOURSE=lsl"], "Did you mean 'SOURCE'"),
+        (["run", "dial", "-e", "SOURCE"], "KEY=VALUE"),
+        (["run", "missing.yaml"], "no file 'missing.yaml'"),
+        (["init", str(GRAPHS.parent)], "may hold your edits"),
+    ],
+)
+def test_a_wrong_command_is_refused_before_anything_starts(arguments, message):
+    result = CliRunner().invoke(main, arguments)
+    assert result.exit_code == 1 and message in result.output
+
+
+def test_a_paradigm_file_runs_by_itself_and_its_faults_are_named(tmp_path):
+    text = (GRAPHS / "paradigms" / "board.yaml").read_text(encoding="utf-8")
+    (tmp_path / "mine.yaml").write_text(text.replace("label: no", "label: yes"), encoding="utf-16")
+    with Running.cli(["run", "mine.yaml"], tmp_path) as run:
+        assert run.wait() == 1
+    assert "the label 'yes' is repeated" in run.log and "Traceback" not in run.log
+
+
+def test_a_node_is_swapped_in_yaml_alone(tmp_path, board_file):
+    path, labels = board_file
+    assert CliRunner().invoke(main, ["init", str(tmp_path / "lab")]).exit_code == 0
+    part = tmp_path / "lab" / "graphs" / "parts" / "decoders" / "mine.yaml"
+    text = part.with_name("chain.yaml").read_text(encoding="utf-8")
+    part.write_text(text.replace("shrinkage: null", "shrinkage: auto"), encoding="utf-8")
+    (tmp_path / ".env").write_text(f"SOURCE=replay\nFILE={path}\nSPEED=50\n", encoding="utf-16")
+    with Running.cli(["run", "lab/graphs/board.yaml", "--decoder", "mine"], tmp_path) as run:
+        assert run.wait() == 0
+    assert selected(run) == labels[16:]
+
+
+def test_real_eeg_replayed_through_a_graph_gives_the_offline_predictions(tmp_path, shared_data):
+    path = str(shared_data / "gaze" / "gaze_raw.fif")
+    options = "--frequency 15 --window 0.15 2 --photodiode photodiode --decoder cca-lda --train 64"
+    offline = CliRunner().invoke(main, ["evaluate", path, *options.split(), "--json"])
+    settings = {"FILE": path, "WINDOW": "0.15,2", "PHOTODIODE": "photodiode", "TRAIN": 64}
+    settings |= {"SPEED": 50, "STOP": "off", "IDLE": "no", "ADAPT": "no", "DECODER": "cca-lda"}
+    with Running.cli(["run", "dial", "--source", "replay"], tmp_path, **settings) as run:
+        assert run.wait() == 0
+    assert selected(run) == json.loads(offline.stdout)["predictions"]
+
+
+def test_selections_go_out_on_lsl_osc_the_broker_and_hdf5(tmp_path, board_file):
+    path, labels = board_file
+    name, broker = f"out{free_port()}", wait_until(_two_free_ports)
+    with (
+        socket.socket(type=socket.SOCK_DGRAM) as osc,
+        zmq.Context() as context,
+        context.socket(zmq.SUB) as subscriber,
+    ):
+        osc.bind(("127.0.0.1", 0))
+        osc.settimeout(120)
+        subscriber.connect(f"tcp://127.0.0.1:{broker + 1}")
+        subscriber.subscribe("ssvep_events")
+        settings = {"SOURCE": "replay", "FILE": path, "SPEED": 10, "HDF5": 1, "LSL_OUT": name}
+        settings |= {"OSC_OUT": osc.getsockname()[1], "BROKER_PORT": broker}
+        with (
+            Running([sys.executable, CLIENT, name], tmp_path) as client,
+            Running.cli(["run", "board"], tmp_path, **settings) as run,
+        ):
+            messages = iter(lambda: OscMessage(osc.recv(65536)), None)
+            chosen = (message.params[0] for message in messages if message.address == "/selection")
+            assert [next(chosen) for _ in labels[16:]] == labels[16:]
+            assert run.wait() == 0
+            client.logged(f"Selected {labels[-2]}")
+        assert subscriber.poll(0) and subscriber.recv_multipart()[0] == b"ssvep_events"
+    [saved] = tmp_path.glob("recordings/anonymous/*.hdf5")
+    assert [marker.label for marker in read_recording(saved).markers()] == labels[:16]
+
+
+def _two_free_ports():
+    port = free_port()
+    with socket.socket() as probe:
+        try:
+            probe.bind(("127.0.0.1", port + 1))
+        except (OSError, OverflowError):
+            return None
+    return port
+
+
+def test_the_example_mixes_our_nodes_with_stock_ones(tmp_path):
+    graph = GRAPHS / "examples" / "with_stock_nodes.yaml"
+    with Running.graph(graph, tmp_path, TIMEFLUX_LOG_LEVEL_CONSOLE="DEBUG") as run:
+        run.logged("Oz_alpha")
+    assert "ERROR" not in run.log

@@ -1,0 +1,84 @@
+"""The shipped parts together, on simulated EEG, with no browser and no waiting."""
+
+import os
+
+import pytest
+from running import SCRIPTS
+from sitting import Sitting
+from waiting import wait_until
+
+from timeflux_spatialssvep.cli.online import reproduce
+from timeflux_spatialssvep.io import read_recording
+
+
+def right(selections):
+    return sum(each["target"] == each["intent"] for each in selections)
+
+
+def test_a_recording_reproduces_the_live_decisions(tmp_path):
+    with Sitting("board", tmp_path, GAIN=3, RECORD=True, PHOTODIODE="photodiode") as run:
+        run.page.spoil = lambda trial: "too many late frames" if trial["id"] == 2 else None
+        assert right(run.select(5)) >= 4
+        # It ended by itself, well before its 20 rounds.
+        assert 20 <= run.events("ready")[0]["trials"] <= 40
+        run.page.send("exclude", channels=["Oz"])
+        assert right(run.select(5)) >= 4
+        assert len(run.events("ready")) == 2 and run.state["operator"]["excluded"] == ["Oz"]
+        assert run.state["operator"]["timing"]["photodiode"] == "ok"
+        live = run.events("predict")
+    recording = read_recording(run.state["operator"]["recording"])
+    again = reproduce(recording)
+    assert [(each.again, each.seconds) for each in again] == [
+        (each["result"], pytest.approx(each["seconds"], abs=1e-3)) for each in live
+    ]
+    assert min(each["seconds"] for each in live) < 2
+
+
+def test_an_interrupted_calibration_is_resumed_then_loaded_then_extended(tmp_path):
+    common = {"GAIN": 4, "ROUNDS": 3, "WINDOW": (0.15, 1)}
+    with Sitting("board", tmp_path, **common) as run:
+        run.until(lambda: run.state.get("progress", {}).get("done") == 6)
+    common["CALIBRATION"] = "latest"
+    for extend, cued, trials in [(0, 6, 12), (0, 0, 12), (1, 4, 16)]:
+        with Sitting("board", tmp_path, EXTEND=extend, **common) as run:
+            assert right(run.select(3)) >= 2
+            assert (len(run.events("trial_kept")), run.state["result"]["trials"]) == (cued, trials)
+    assert len(list((tmp_path / "simulated").iterdir())) == 3
+
+
+def test_an_amplifier_that_stops_resumes_at_the_same_trial(tmp_path):
+    with Sitting("board", tmp_path, GAIN=4, ROUNDS=2, WINDOW=(0.15, 1)) as run:
+        source = run.circuit.nodes["source"]
+        run.until(lambda: len(run.events("flicker_starts")) == 3)
+        working = source.update
+        source.update = lambda: working() or source.o.clear()
+        run.wait(20)
+        assert (run.state["trial"], run.state["waiting"]) == (None, "Waiting for the EEG.")
+        source.update = working
+        run.select(1)
+        lost, repeated = run.events("cue")[2:4]
+        assert lost["target"] == repeated["target"] and run.state["result"]["trials"] == 8
+        assert [each["trial"] for each in run.events("trial_cancelled")] == [lost["trial"]]
+
+
+def test_the_operator_changes_participant_and_loads_a_calibration(tmp_path):
+    with Sitting("board", tmp_path, GAIN=4, ROUNDS=2, WINDOW=(0.15, 1), RECORD=True) as run:
+        run.page.send("participant", code="p01")
+        run.select(1)
+        wait_until(lambda: run.wait(0.1) or run.state["operator"]["calibration"])
+        name = run.state["operator"]["calibration"]
+        run.page.send("recalibrate")
+        run.until(lambda: run.state["phase"] == "calibration")
+        run.page.send("load", name=name)
+        wait_until(lambda: run.wait(0.1) or run.events("calibration_loaded"))
+        run.select(1)
+        assert run.state["operator"]["calibration"] == name
+    assert (tmp_path / "p01" / name).is_file() and len(list(tmp_path.glob("p01/*.xdf"))) == 1
+
+
+@pytest.mark.parametrize("part", ["stock", "steps"])
+def test_another_decoder_part_stands_in(tmp_path, monkeypatch, part):
+    # Timeflux's ML node fits in the `python` on PATH.
+    monkeypatch.setenv("PATH", str(SCRIPTS), prepend=os.pathsep)
+    with Sitting("board", tmp_path, GAIN=6, ROUNDS=5, WINDOW=(0.15, 1.5), DECODER=part) as run:
+        assert right(run.select(5)) >= 4

@@ -1,0 +1,209 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from timeflux_spatialssvep.events import Event
+from timeflux_spatialssvep.paradigms import load_paradigm
+from timeflux_spatialssvep.paradigms.session import Session
+
+
+class Driver:
+    """Plays the page and the graph around a session."""
+
+    def __init__(self, app="dial", eog=False, start=True, **options):
+        paradigm = load_paradigm(app, changes={"calibration": {"rounds": 2, "min_rounds": None}})
+        self.session = Session(paradigm, seed=0, **options)
+        self.now, self.said, self.eeg, self.eog = 0.0, [], True, eog
+        self.send("display", connected=True, synced=True)
+        if options.get("calibrated"):
+            self.send("ready")
+        if start:
+            self.send("start")
+
+    @property
+    def state(self):
+        return self.session.view()
+
+    def send(self, label, **data):
+        self.session.note(Event(self.now, label, data), self.now)
+        self.wait(0)
+
+    def wait(self, seconds):
+        end = self.now + seconds
+        while True:
+            if self.eeg:
+                self.session.hear_signal(self.now, self.eog)
+            self.session.tick(self.now)
+            self.said += self.session.drain()
+            if self.now >= end:
+                return
+            self.now = min(end, self.now + 0.25)
+
+    def next_trial(self):
+        for _ in range(400):
+            if self.state["trial"]:
+                return self.state["trial"]
+            self.wait(0.25)
+        raise AssertionError(f"no trial in {self.state}")
+
+    def flicker(self):
+        trial = self.next_trial()
+        self.send("flicker_starts", trial=trial["id"])
+        return trial
+
+    def complete(self, label="trial_kept", **data):
+        trial = self.flicker()
+        self.wait(trial["duration"])
+        self.send("flicker_stops", trial=trial["id"], frames=90, late=0)
+        self.send(label, trial=trial["id"], **data)
+        return trial
+
+    def data(self, label):
+        return [event.data for event in self.said if event.label == label]
+
+
+def test_nothing_runs_before_start_or_without_eeg():
+    run = Driver(start=False)
+    run.wait(60)
+    assert not run.said and "Start" in run.state["waiting"]
+    run.eeg = False
+    run.wait(2)
+    run.send("start")
+    assert not run.said and "EEG" in run.state["waiting"]
+
+
+def test_calibration_leads_to_its_result_and_then_to_use():
+    run = Driver()
+    targets = [run.complete()["target"] for _ in range(9)]
+    assert run.state["pause"] == {"kind": "round", "seconds": 2}
+    targets += [run.complete()["target"] for _ in range(9)]
+    assert sorted(targets) == sorted("123456789" * 2)
+    assert (run.state["phase"], len(run.data("training_starts"))) == ("training", 1)
+    run.send("ready", accuracy=0.9, labels=list("123456789"))
+    assert (run.state["phase"], run.state["result"]["accuracy"]) == ("result", 0.9)
+    run.send("continue")
+    trial = run.complete("predict", result="7", confidence=0.99, seconds=3)
+    assert trial["target"] is run.data("flicker_starts")[-1]["target"] is None
+    assert [each["target"] for each in run.state["selections"]] == ["7"]
+
+
+FAULTS = {
+    "stop": [("stop", {}), ("start", {})],
+    "pause": [("pause", {}), ("resume", {})],
+    "late frames": [("flicker_stops", {"spoiled": "too many late frames"})],
+    "damaged EEG": [("trial_dropped", {"reason": "there was a gap"})],
+    "hidden tab": [("screen", {"problem": "Hidden."}), ("screen", {"problem": None})],
+    "clock jump": [("display", {"connected": True, "synced": s}) for s in (False, True)],
+    "lost link": [
+        ("display", {"connected": False, "synced": False}),
+        ("display", {"connected": True, "synced": True}),
+        ("start", {"resumed": True}),
+    ],
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_fault_ends_the_trial_at_once_and_repeats_it(fault):
+    run = Driver()
+    run.complete()
+    spoiled = run.flicker()
+    for label, data in FAULTS[fault]:
+        run.send(label, **data)
+        assert run.state["trial"] is None
+    run.send("trial_kept", trial=spoiled["id"])
+    again = run.next_trial()
+    assert (again["target"], again["id"]) == (spoiled["target"], spoiled["id"] + 1)
+    assert [each["trial"] for each in run.data("trial_cancelled")] == [spoiled["id"]]
+    assert run.state["progress"].items() >= {"done": 1, "dropped": 1}.items()
+
+
+def test_a_page_that_returns_cannot_undo_a_stop():
+    run = Driver()
+    run.send("display", connected=False, synced=False)
+    run.send("stop")
+    run.send("display", connected=True, synced=True)
+    run.send("start", resumed=True)
+    run.wait(30)
+    assert (run.state["armed"], run.state["trial"]) == (False, None)
+
+
+def test_silence_and_a_wrong_frequency_are_never_waited_out():
+    run = Driver()
+    run.wait(9.5)
+    run.send("flicker_starts", trial=run.next_trial()["id"], frequencies=[14.4])
+    run.flicker()
+    run.wait(11.5)
+    reasons = [each["reason"] for each in run.data("trial_cancelled")]
+    assert ["not start" in reasons[0], "14.4" in reasons[1], "silent" in reasons[2]] == [True] * 3
+
+
+def test_a_whole_window_waits_for_the_page_but_an_early_decision_does_not():
+    run = Driver(calibrated=True)
+    trial = run.flicker()
+    run.wait(3.1)
+    run.send("predict", trial=trial["id"], result="2")
+    run.send("flicker_stops", trial=trial["id"], spoiled="too many late frames")
+    assert not run.data("selection")
+    trial = run.flicker()
+    run.wait(1)
+    run.send("predict", trial=trial["id"], result="3", seconds=1)
+    assert (run.state["trial"], run.state["feedback"]["target"]) == (None, "3")
+
+
+def test_idle_and_unknown_answers_select_nothing():
+    run = Driver("navigation", calibrated=True)
+    run.complete("predict", result=None)
+    run.complete("predict", result="up")
+    assert not run.data("selection") and run.state["app"]["steps"] == 0
+    assert "'up'" in run.state["problems"][0]["text"]
+
+
+@given(st.lists(st.sampled_from([*FAULTS, "answer", "answer twice", "wait"]), max_size=25))
+def test_whatever_happens_each_trial_selects_once_or_is_cancelled(happenings):
+    run = Driver("navigation", calibrated=True)
+    for happening in happenings:
+        trial = run.flicker()
+        for label, data in FAULTS.get(happening, ()):
+            run.send(label, **data)
+        run.wait(12 if happening == "wait" else 1)
+        for _ in range(1 + (happening == "answer twice")):
+            run.send("predict", trial=trial["id"], result="N")
+    selected, cancelled = (
+        [d["trial"] for d in run.data(x)] for x in ("selection", "trial_cancelled")
+    )
+    assert sorted(selected + cancelled) == list(range(1, len(happenings) + 1))
+    assert len(selected) == len(run.data("step")) == sum("answer" in h for h in happenings)
+
+
+def test_covert_sides_scales_the_eog_then_asks_for_counts():
+    run = Driver("covert_sides", eog=True)
+    jumps = sorted(run.complete()["gaze"][0] for _ in range(8))
+    assert jumps == [-7.1, -5, -2.9, -0.5, 0.5, 2.9, 5, 7.1]
+    trial = run.complete()
+    assert (trial["duration"], run.state["question"]) == (7.52, {"trial": trial["id"]})
+    assert [len(trial["letters"][side]) for side in ("left", "right")] == [36, 43]
+    run.send("count", trial=trial["id"], answer=4)
+    truth = trial["letters"][trial["target"]].count("X")
+    assert run.data("count") == [{"trial": trial["id"], "answer": 4, "truth": truth}]
+    run.complete()
+    run.wait(12)
+    assert run.state["progress"]["done"] == 2
+
+
+@pytest.mark.parametrize(
+    ("latencies", "glitches", "verdict"),
+    [
+        ((0.0300, 0.0304), 0, "Fit for use"),
+        ((0.030, 0.038), 0, "with the photodiode: its onsets vary"),
+        ((0.030, 0.030), 9, "drops too many frames"),
+        ((0.030, None), 0, "saw 1 of 2"),
+    ],
+)
+def test_the_timing_app_judges_a_display(latencies, glitches, verdict):
+    run = Driver("timing")
+    for latency in latencies:
+        source = "photodiode" if latency else "marker"
+        run.complete("trial_timing", source=source, latency=latency, glitches=glitches)
+    report = run.state["app"]["report"]
+    assert verdict in report["verdict"]
+    assert report["latency_ms"] == (latencies[1] and pytest.approx(500 * sum(latencies)))

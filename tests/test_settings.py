@@ -1,0 +1,119 @@
+import codecs
+import os
+
+import pytest
+
+from timeflux_spatialssvep.cli._envfile import read_env
+from timeflux_spatialssvep.parts import load_parts
+from timeflux_spatialssvep.plan import make_plan
+from timeflux_spatialssvep.settings import read_settings
+
+ENV = "SOURCE=lsl\nSTOP=0.9\nPARTICIPANT=Zoë\nWINDOW=0.5,2.5\nDATA=new/table\n"
+
+
+def settings_of(tmp_path, content):
+    (tmp_path / ".env").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read_settings(read_env(tmp_path / ".env"))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        codecs.BOM_UTF8 + ENV.encode(),
+        ENV.encode("utf-16"),
+        ENV.replace("\n", " \r\n"),
+        ENV.replace("0.9", "0,9").replace("0.5,2.5", "0,5; 2,5"),
+        ENV.replace("0.5,2.5", "[0.5, 2.5]"),
+        ENV.replace("SOURCE=lsl", "export source = LSL # the amplifier"),
+        ENV.replace("Zoë", "“Zoë”"),
+        ENV.replace("new/table", "new\\table"),
+        ENV.replace("new/table", '"new\\table"'),
+    ],
+)
+def test_a_file_as_people_save_it_gives_the_clean_result(tmp_path, content):
+    clean, found = settings_of(tmp_path, ENV), settings_of(tmp_path, content)
+    assert (clean.SOURCE, clean.STOP, clean.WINDOW) == ("lsl", 0.9, (0.5, 2.5))
+    assert os.path.normpath(found.DATA) == os.path.normpath(clean.DATA)
+    assert found.model_copy(update={"DATA": clean.DATA}) == clean
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (ENV.encode("cp1252"), "line 3: .*code page"),
+        ("PORT=1\n\nSOURCE: lsl\n", "line 3: 'SOURCE: lsl' is not of the form NAME=value"),
+        ("STOP=95", "STOP: must be less than 1"),
+        ("PORT=eighty", "PORT: must be a valid integer"),
+        ("MAINS=55", "MAINS: must be 0, 50 or 60"),
+        ("MAINS=Europe", "MAINS: .*not understood.*50, 60 or `off`"),
+        ("OSC_OUT=here:there", "OSC_OUT: 'here:there' is not understood"),
+        ("WINDOW=0,5,2", "WINDOW: .*a point, not a comma"),
+    ],
+)
+def test_a_wrong_setting_is_named_with_the_cause(tmp_path, content, message):
+    with pytest.raises(ValueError, match=message):
+        settings_of(tmp_path, content)
+
+
+def test_a_path_that_plain_timeflux_mangled_is_refused():
+    with pytest.raises(ValueError, match="DATA holds a control character.*single quotes"):
+        read_settings({"DATA": "C:\new"})
+
+
+def plan(app="dial", **settings):
+    return make_plan(read_settings(settings), app)
+
+
+def test_settings_override_the_paradigm_and_its_preset():
+    paradigm = plan(PRESET="paper", MAINS="60", STOP="0.8", PHOTODIODE="photodiode")["paradigm"]
+    assert (paradigm.filters.notch, paradigm.decoding.stop) == (60, 0.8)
+    assert paradigm.screen.photodiode and paradigm.decoding.decoder == "cca-lda"
+    paradigm = plan(MAINS="off", STOP="off")["paradigm"]
+    assert paradigm.filters.notch is paradigm.decoding.stop is None
+
+
+def test_a_real_source_is_recorded_by_default_but_the_token_never():
+    real = plan(SOURCE="lsl", TOKEN="a-long-secret")
+    assert real["RECORD"] and not real["simulated"] and not plan()["RECORD"]
+    assert "secret" not in str(real["header"])
+
+
+@pytest.mark.parametrize(
+    ("app", "settings", "message"),
+    [
+        ("dial", {"SOURCE": "replay"}, "-e FILE=PATH"),
+        ("dial", {"EXTEND": "2"}, "CALIBRATION=latest"),
+        ("dial", {"SOURCE": "lsl", "CALIBRATED": "yes"}, "for the simulator"),
+        ("timing", {"SOURCE": "lsl"}, "needs a photodiode"),
+    ],
+)
+def test_settings_that_do_not_go_together_are_refused(app, settings, message):
+    with pytest.raises(ValueError, match=message):
+        plan(app, **settings)
+
+
+@pytest.mark.parametrize("text", ["no", "007", 'a: "b" #c', "{{ PORT }}", "__value_0__", "水\\n"])
+def test_a_settings_text_reaches_its_node_as_text(text):
+    part = load_parts(["parts/outputs.yaml"], plan(PARTICIPANT=text, RECORD="1", LSL_OUT=text))
+    assert part.nodes[0].params["participant"] == text
+    assert part.nodes[1].params["name"] == f"{text}-selections"
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("node: []", "node: unknown key. Did you mean 'nodes'"),
+        ("nodes: {{ NOWHERE }}", "'NOWHERE' is undefined"),
+        ("nodes:\n{% if %}", "line 2"),
+        ("edges: [{source: a}]", r"edges\[1\].target: this key is required"),
+    ],
+)
+def test_a_wrong_part_is_named_with_the_cause(tmp_path, content, message):
+    (tmp_path / "part.yaml").write_text(content, encoding="utf-8")
+    with pytest.raises(ValueError, match=f"part.yaml.*{message}"):
+        load_parts([str(tmp_path / "part.yaml")], {})
+
+
+def test_an_unknown_source_gets_a_suggestion():
+    with pytest.raises(ValueError, match="Did you mean 'biosemi'"):
+        load_parts(["parts/sources/$SOURCE.yaml"], plan(SOURCE="biosemy"))
