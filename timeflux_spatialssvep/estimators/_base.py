@@ -1,6 +1,7 @@
 """Input checks, linear algebra and the base class that the decoders share."""
 
 from collections.abc import Mapping, Sequence
+from functools import reduce
 from numbers import Integral, Real
 from typing import Any
 
@@ -87,6 +88,24 @@ def sinusoids(rate: float, lines: np.ndarray, samples: int) -> np.ndarray:
     return np.concatenate([np.cos(angles), np.sin(angles)])
 
 
+def thinning(rate: float, frequencies: Frequencies) -> int:
+    """Return how many samples can be averaged into one at no cost to the flicker's harmonics."""
+    return max(1, int(rate // max(240, 8 * check_frequencies(rate, frequencies).max())))
+
+
+def thin(X: np.ndarray, factor: int) -> np.ndarray:
+    """Average each `factor` samples into one."""
+    end = X.shape[-1] // factor * factor
+    if factor == 1 or end < 2 * factor:
+        return X
+    return reduce(np.add, (X[..., start:end:factor] for start in range(factor))) / factor
+
+
+def spaced(count: int, most: int) -> np.ndarray:
+    """Return up to `most` indices spread over `count` trials, for what a sample can tell."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
+
+
 def centre(X: np.ndarray) -> np.ndarray:
     """Remove the mean over time."""
     return X - X.mean(axis=-1, keepdims=True)
@@ -168,3 +187,42 @@ class Decoder(ClassifierMixin, BaseEstimator):
             model = clone(self).fit(X[~test], self.classes_[codes[~test]])
             scores[:, test] = [model._scores(X[test, :, :length]) for length in lengths]
         return scores
+
+
+class TwoStage(Decoder):
+    """A decoder whose slow first stage measures trials, and knows nothing of what parts classes.
+
+    The folds of a calibration share that stage, and repeat only the second.
+    """
+
+    def _fit(self, X: np.ndarray, codes: np.ndarray) -> None:
+        self._rehearse(X, codes, [], [])
+
+    def _scores(self, X: np.ndarray) -> np.ndarray:
+        return self._apply(self.model_, self._measure(X))
+
+    def _rehearse(
+        self, X: np.ndarray, codes: np.ndarray, folds: Folds, lengths: Sequence[int]
+    ) -> np.ndarray:
+        measured, shared = self._prepare(X, codes)
+        if folds and not shared:
+            return super()._rehearse(X, codes, folds, lengths)
+        self.model_ = self._train(measured, codes)
+        scores = np.zeros((len(lengths), len(X), len(self.classes_)))
+        for test in folds:
+            model, part = self._train(measured[~test], codes[~test]), X[test]
+            scores[:, test] = [self._apply(model, self._measure(part[..., :n])) for n in lengths]
+        return scores
+
+    def _prepare(self, X: np.ndarray, codes: np.ndarray) -> tuple[Any, bool]:
+        """Fit the first stage. Return X as measured, and whether the folds may share the stage."""
+        return self._measure(X), True
+
+    def _measure(self, X: np.ndarray) -> Any:
+        raise NotImplementedError
+
+    def _train(self, measured: Any, codes: np.ndarray) -> Any:
+        raise NotImplementedError
+
+    def _apply(self, model: Any, measured: Any) -> np.ndarray:
+        raise NotImplementedError

@@ -1,16 +1,15 @@
 """The likelihood decoder."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from ._base import Decoder, Folds, Frequencies, Positions
+from ._base import Frequencies, Positions, TwoStage
 from .coding import find_coding
-from .lines import LineMeter
+from .lines import LineMeter, Spectra
+from .responses import Responses
 from .shrinkage import fit_responses
 
 
-class Likelihood(Decoder):
+class Likelihood(TwoStage):
     """Picks the class under which the whitened harmonics of an epoch are most likely.
 
     The noise is a vector autoregression with heavy tails. Each trial's latency and gain are
@@ -33,8 +32,8 @@ class Likelihood(Decoder):
 
     Attributes
     ----------
-    responses_ : Responses
-        The model. Its `jitter` is the standard deviation of the latency, in seconds.
+    model_ : Responses
+        Its `jitter` is the standard deviation of the latency, in seconds.
     """
 
     def __init__(
@@ -51,29 +50,19 @@ class Likelihood(Decoder):
         self.harmonics = harmonics
         self.timed = timed
 
-    def _fit(self, X: np.ndarray, codes: np.ndarray) -> None:
+    def _prepare(self, X: np.ndarray, codes: np.ndarray) -> tuple[Spectra, bool]:
         coding = find_coding(X, codes, self.classes_, self.rate, self.frequencies)
-        meter = LineMeter(X, codes, self.rate, coding, self.harmonics)
-        self.responses_ = fit_responses(meter, meter.spectra, codes, self._likeness(), self.timed)
+        self.meter_ = LineMeter(X, codes, self.rate, coding, self.harmonics)
+        return self.meter_.spectra, not coding.learnt
 
-    def _scores(self, X: np.ndarray) -> np.ndarray:
-        return self.responses_.scores(self.responses_.meter.measure(X))
+    def _measure(self, X: np.ndarray) -> Spectra:
+        return self.meter_.measure(X)
 
-    def _rehearse(
-        self, X: np.ndarray, codes: np.ndarray, folds: Folds, lengths: Sequence[int]
-    ) -> np.ndarray:
-        self._fit(X, codes)
-        meter = self.responses_.meter
-        if meter.coding.learnt:
-            return super()._rehearse(X, codes, folds, lengths)
-        cuts = [meter.measure(X[..., :length]) for length in lengths]
-        scores = np.zeros((len(lengths), len(X), len(self.classes_)))
-        for test in folds:
-            model = fit_responses(
-                meter, meter.spectra.take(~test), codes[~test], self._likeness(), self.timed
-            )
-            scores[:, test] = [model.scores(cut.take(test)) for cut in cuts]
-        return scores
+    def _train(self, measured: Spectra, codes: np.ndarray) -> Responses:
+        return fit_responses(self.meter_, measured, codes, self._likeness(), self.timed)
+
+    def _apply(self, model: Responses, measured: Spectra) -> np.ndarray:
+        return model.scores(measured)
 
     def _likeness(self) -> np.ndarray:
         """Return the prior correlation of the classes' responses."""

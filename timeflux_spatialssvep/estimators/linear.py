@@ -64,9 +64,7 @@ class LDA(_Linear):
         if len(classes) < 2 or counts.max() < 2:
             raise ValueError("LDA needs two targets or more, and more trials than targets.")
         if len(X := np.asarray(X)) == len(codes) and np.array_equal(X, X[first[codes]]):
-            raise ValueError(
-                "Each target's trials are identical, so this is not EEG. Check the source."
-            )
+            raise ValueError("Each target's trials are identical. Check the EEG's source.")
         if amount == "auto" and counts.max() == 2:
             amount = 0.9  # From two trials a class, Ledoit and Wolf's rule always gives 0.
         model = LinearDiscriminantAnalysis(

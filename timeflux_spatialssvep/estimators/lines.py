@@ -1,27 +1,28 @@
 """From epochs to the complex amplitudes of their spectral lines, in units of the noise."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
 
-from ._base import centre, harmonic_lines, sinusoids
+from ._base import centre, harmonic_lines, sinusoids, spaced, thin, thinning
 from .coding import Coding
 from .whitening import Whitening
 
 NEIGHBOURHOOD = 3.5  # Hz on each side of a line, in which its noise is measured
 
 
-class Spectra(NamedTuple):
+@dataclass(frozen=True)
+class Spectra:
     """All that is kept of some epochs. Noise alone gives white values, distributed as probes."""
 
     values: np.ndarray  # (trials, lines, rank), complex
     probes: np.ndarray  # (trials, lines, probes, rank), from the frequencies next to each line
     noise: np.ndarray  # (trials, lines), the variance of a value
 
-    def take(self, trials: np.ndarray) -> "Spectra":
+    def __getitem__(self, trials: np.ndarray) -> "Spectra":
         """Return the spectra of some trials."""
-        return Spectra(*(part[trials] for part in self))
+        return Spectra(self.values[trials], self.probes[trials], self.noise[trials])
 
 
 class LineMeter:
@@ -44,6 +45,8 @@ class LineMeter:
     def __init__(
         self, X: np.ndarray, codes: np.ndarray, rate: float, coding: Coding, harmonics: int
     ) -> None:
+        self._factor = thinning(rate, coding.frequencies.max())
+        X, rate = thin(X, self._factor), rate / self._factor
         self.rate, self.coding = rate, coding
         sets = [harmonic_lines(rate, each, harmonics) for each in coding.frequencies]
         lines = np.concatenate(sets)
@@ -56,7 +59,8 @@ class LineMeter:
         # The lines of a family are present together, so they are fitted together.
         self._families = [lines] if coding.shared else sets
         families = coding.mask.argmax(axis=1)[codes]
-        self._whitening = Whitening(self._separate(centre(X), families)[1], rate)
+        some = spaced(len(X), 150)
+        self._whitening = Whitening(self._separate(centre(X[some]), families[some])[1], rate)
         raw = self._measure(X, families)
         self._sphere = _sphere(raw)
         self.transfer = self._sphere @ self._whitening.response(lines)
@@ -64,18 +68,19 @@ class LineMeter:
 
     def measure(self, X: np.ndarray) -> Spectra:
         """Return the spectra of epochs of any length."""
-        return self._finish(self._measure(X))
+        return self._finish(self._measure(thin(X, self._factor)))
 
     def _measure(self, X: np.ndarray, families: np.ndarray | None = None) -> Spectra:
         E = self._whitening.apply(X)
         values, rest, spread = self._separate(E, families)
         samples = E.shape[2]
-        bins = np.arange(1, samples // 2 + 1)
-        distance = abs(bins - self.lines[:, None] * samples / self.rate)
+        size = fft.next_fast_len(samples, real=True)
+        bins = np.arange(1, size // 2 + 1)
+        distance = abs(bins / size - self.lines[:, None] / self.rate) * samples
         distance[distance < 0.7] = np.inf  # The fit has taken the noise out of these.
         count = max(3, round(2 * NEIGHBOURHOOD * samples / self.rate))
         near = bins[np.argsort(distance, axis=1, kind="stable")[:, :count]]
-        probes = fft.rfft(rest)[:, :, near].transpose(0, 2, 3, 1)
+        probes = fft.rfft(rest, size)[:, :, near].transpose(0, 2, 3, 1)
         probes = probes * np.sqrt(spread / samples)[:, None, None]
         return Spectra(values, probes, np.mean(abs(probes) ** 2, axis=(2, 3)))
 

@@ -14,6 +14,8 @@ from ._base import (
     class_sums,
     harmonic_lines,
     sinusoids,
+    thin,
+    thinning,
     whitener,
 )
 from .bands import Bands, band_pass
@@ -44,25 +46,31 @@ class _FilterBank(Decoder):
         self, X: np.ndarray, codes: np.ndarray, folds: Folds, lengths: Sequence[int]
     ) -> np.ndarray:
         frequencies = check_frequencies(self.rate, self.frequencies)
-        low, top = frequencies.min(), min(max(90, 3 * frequencies.max()), 0.45 * self.rate)
+        self.factor_ = 1 if self.bands else thinning(self.rate, self.frequencies)
+        self.rate_ = self.rate / self.factor_
+        low, top = frequencies.min(), min(max(90, 3 * frequencies.max()), 0.45 * self.rate_)
         edges = [(m - 0.25) * low for m in (1, 2, 3)]  # Each drops one more harmonic.
         self.bands_ = self.bands or [(edge, top) for edge in edges if edge < top]
         self._prepare(X, codes)
-        parts = [*folds, ~np.any([np.zeros(len(X)), *folds], axis=0)]
+        masks = [*folds, ~np.any([np.zeros(len(X)), *folds], axis=0)]
+        parts = [(thin(X[mask], self.factor_), codes[mask]) for mask in masks if mask.any()]
         models = []
         for band in self.bands_:
             sums = [
-                self._sums(band_pass(X[p], self.rate, band), codes[p]) for p in parts if p.any()
+                self._sums(band_pass(thinned[p], self.rate_, band), codes[p])
+                for p in parts
+                if p.any()
             ]
             whole = [np.sum(each, axis=0) for each in zip(*sums, strict=True)]
             rests = [
                 [a - b for a, b in zip(whole, part, strict=True)] for part in sums[: len(folds)]
             ]
-            models.append([self._solve(*each) for each in (whole, *rests)])
+            models.append([self._solve(*each) for each in [whole, *rests[: len(folds)]]])
         self.models_, *others = zip(*models, strict=True)
         scores = np.zeros((len(lengths), len(X), len(self.classes_)))
         for test, model in zip(folds, others, strict=True):
-            scores[:, test] = [self._compare(X[test, :, :length], model) for length in lengths]
+            part = X[test]
+            scores[:, test] = [self._compare(part[..., :length], model) for length in lengths]
         return scores
 
     def _sums(self, X: np.ndarray, codes: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -71,9 +79,9 @@ class _FilterBank(Decoder):
         return counts, class_sums(X, codes, classes), self._scatter(X, codes)
 
     def _compare(self, X: np.ndarray, models: Sequence[Model]) -> np.ndarray:
-        scores = []
+        scores, X = [], thin(X, self.factor_)
         for band, (filters, templates) in zip(self.bands_, models, strict=True):
-            sources = centre(band_pass(self._filter(X, filters), self.rate, band))
+            sources = centre(band_pass(self._filter(X, filters), self.rate_, band))
             scores.append(self._correlate(sources, centre(templates[..., : sources.shape[2]])))
         weights = np.arange(1, len(scores) + 1) ** -1.25 + 0.25
         return SHARPNESS * np.average(scores, axis=0, weights=weights)
@@ -165,12 +173,12 @@ class TDCA(_FilterBank):
 
     def _prepare(self, X: np.ndarray, codes: np.ndarray) -> None:
         check_count("components", self.components)
-        step = max(1, round(self.rate / 250))
+        step = max(1, round(self.rate_ / 250))
         self.lags_ = step * np.arange(check_count("delays", self.delays, 0) + 1)
         coding = find_coding(X, codes, self.classes_, self.rate, self.frequencies)
         masks, self.family_ = np.unique(coding.mask, axis=0, return_inverse=True)
         self.lines_ = [
-            harmonic_lines(self.rate, coding.frequencies[mask], self.harmonics) for mask in masks
+            harmonic_lines(self.rate_, coding.frequencies[mask], self.harmonics) for mask in masks
         ]
 
     def _delayed(self, X: np.ndarray) -> list[np.ndarray]:
@@ -178,13 +186,17 @@ class TDCA(_FilterBank):
         return [X[..., lag : X.shape[2] - lags[-1] + lag] for lag in lags]
 
     def _bases(self, samples: int) -> list[np.ndarray]:
-        return [np.linalg.qr(sinusoids(self.rate, lines, samples).T)[0] for lines in self.lines_]
+        return [np.linalg.qr(sinusoids(self.rate_, lines, samples).T)[0] for lines in self.lines_]
 
     def _scatter(self, X: np.ndarray, codes: np.ndarray) -> np.ndarray:
-        X = np.hstack(self._delayed(X))
-        bases = self._bases(X.shape[2])
-        pairs = zip(X, self.family_[codes], strict=True)
-        return np.sum([x @ x.T + (y := x @ bases[n]) @ y.T for x, n in pairs], axis=0)
+        copies = self._delayed(X)
+        bases = self._bases(copies[0].shape[2])
+        scatter = np.zeros((len(copies) * X.shape[1],) * 2)
+        for n, family in enumerate(self.family_[codes]):
+            x = np.vstack([copy[n] for copy in copies])
+            lines = x @ bases[family]
+            scatter += x @ x.T + lines @ lines.T
+        return scatter
 
     def _solve(self, counts: np.ndarray, sums: np.ndarray, scatter: np.ndarray) -> Model:
         means = np.hstack(self._delayed(sums / counts))

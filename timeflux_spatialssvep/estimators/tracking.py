@@ -29,7 +29,7 @@ def presence(model: Responses, spectra: Spectra, prior: np.ndarray) -> np.ndarra
     """
     along = abs(spectra.probes @ (model.basis @ model.means.conj())) ** 2
     local = along.mean(axis=2).sum(axis=2) / (np.sum(abs(model.means) ** 2, axis=(1, 2)) + 1e-100)
-    match, energy = model.compare(spectra._replace(noise=np.maximum(spectra.noise, local)))
+    match, energy = model.compare(replace(spectra, noise=np.maximum(spectra.noise, local)))
     there = log_sum(over_gain(match, energy, 1, GAINS[0]) + np.log(prior)).sum(axis=2)
     faint = log_sum(over_gain(match, energy, 0, GAINS[1]) - np.log(match.shape[-1])).sum(axis=2)
     return log_sum(there) - log_sum(faint)

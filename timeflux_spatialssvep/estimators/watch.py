@@ -47,7 +47,7 @@ class Watch:
                 (lookout,) = self._solo.members_.values()
             else:
                 lookout.fit(X, y)
-        self._model = model = lookout.responses_
+        self._model = model = lookout.model_
         self._tracker = Tracker(model)
         found = presence(model, model.meter.spectra, model.prior) > RELUCTANCE
         self._missed = float(1 - found.mean()) if gate else 0.0
