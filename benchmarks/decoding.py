@@ -47,10 +47,7 @@ def papers(seeds: range) -> Iterator[Row]:
             fixed.setdefault(key, []).append(model.score(test.epochs, test.labels))
         train, test = record(seed, FEW), record(seed, TEST, run=1)
         uses = real.use(train, test.epochs, idle=True, adapt=True)
-        right = [
-            verdict.label == truth for (verdict, _), truth in zip(uses, test.labels, strict=True)
-        ]
-        early.append((np.mean(right), SHIFT + np.mean([seconds for _, seconds in uses])))
+        early.append((_accuracy(test, uses), SHIFT + np.mean([seconds for _, seconds in uses])))
         sure += [verdict.confidence for verdict, _ in uses if verdict.label]
     ours, *others = (f"{key}: {np.mean(each):.1%}" for key, each in fixed.items())
     auto, paper = fixed[f"auto with {FEW}"], fixed["cca-lda with 60"]
@@ -87,10 +84,10 @@ def change(seeds: range) -> Iterator[Row]:
     for seed in seeds:
         train = record(seed, FEW)
         same, moved = record(seed, TEST, run=1), record(seed, TEST, run=1, **CHANGES)
-        scores.append([
-            np.mean(test.labels == [each.label for each, _ in real.use(train, test.epochs, adapt=on)])
-            for test, on in [(same, False), (moved, False), (moved, True), (same, True)]
-        ])  # fmt: skip
+        cases = [(same, False), (moved, False), (moved, True), (same, True)]
+        scores.append(
+            [_accuracy(test, real.use(train, test.epochs, adapt=on)) for test, on in cases]
+        )
     before, after, adapted, steady = np.mean(scores, axis=0)
     won = (adapted - after) / (before - after) if before > after else np.nan
     yield Row(
@@ -117,6 +114,10 @@ def speed(seeds: range) -> Iterator[Row]:
     others = "; ".join(f"{name}: {costs[name][1]}" for name in list(costs)[1:])
     fit, text = costs["auto"]
     yield Row("90 simulated trials, 32 channels", "fit in about 2 s", text, others, fit <= 2)
+
+
+def _accuracy(test: Trials, uses: list[real.Use]) -> float:
+    return float(np.mean(test.labels == [verdict.label for verdict, _ in uses]))
 
 
 def _cpu(work: Callable[[], object], repeats: int) -> float:

@@ -56,11 +56,7 @@ class _FilterBank(Decoder):
         parts = [(thin(X[mask], self.factor_), codes[mask]) for mask in masks if mask.any()]
         models = []
         for band in self.bands_:
-            sums = [
-                self._sums(band_pass(thinned[p], self.rate_, band), codes[p])
-                for p in parts
-                if p.any()
-            ]
+            sums = [self._sums(band_pass(x, self.rate_, band), own) for x, own in parts]
             whole = [np.sum(each, axis=0) for each in zip(*sums, strict=True)]
             rests = [
                 [a - b for a, b in zip(whole, part, strict=True)] for part in sums[: len(folds)]
