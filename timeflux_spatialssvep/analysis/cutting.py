@@ -82,6 +82,9 @@ def cut(recording: Recording, markers: list[Event], run: Run, like: Trials) -> l
         drop(markers[index], reason)
     reasons = _screen(recording, markers, pieces, like)
     eeg, eog = len(like.channels), _horizontal(pieces, len(like.channels))
+    for row, epoch in enumerate(pieces.epochs):
+        if not np.ptp(epoch[:eeg], axis=1).any():
+            reasons[row] = "every channel was flat"
     epochs, owners = [], np.array(pieces.kept)
     for index in dict.fromkeys(pieces.kept):
         marker, rows = markers[index], np.flatnonzero(owners == index)

@@ -1,6 +1,5 @@
 """How well a decoder does on trials that it has not seen."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -152,7 +151,7 @@ def evaluate(
             elif plain:
                 model = fit(trials.decoder(name), training.epochs, training.labels, training.groups)
                 decisions += [(label, trials.window[1]) for label in model.predict(testing.epochs)]
-                chosen.append(getattr(model, "description_", None))
+                chosen.append(getattr(model, "summary_", {}).get("decoder"))
                 for end in ends:
                     found = model.predict(testing.until(end).epochs)
                     hits.setdefault(end, []).extend(found == testing.labels)
@@ -160,11 +159,17 @@ def evaluate(
                 made, words = _select(training, testing, name, method)
                 decisions += made
                 chosen.append(words)
-    made_for = {row: each for row, each in zip(tested, decisions, strict=True) if each is not None}
+    made_for = {
+        row: each
+        for row, each in zip(tested, decisions, strict=True)
+        if each and (each[0] is not None or method.idle is not None)
+    }
     if not made_for:
         raise ValueError("No test trial was decided. Check --window against the recording.")
     if len(made_for) < len(tested):
-        warnings.append(f"{len(tested) - len(made_for)} test trials gave no decision.")
+        warnings.append(
+            f"{len(tested) - len(made_for)} test trials gave no decision, and are not counted."
+        )
     rows = list(made_for)
     labels = [method.idle if label is None else label for label, _ in made_for.values()]
     return Evaluation(
@@ -266,23 +271,24 @@ def _check_distinct(sets: list[Trials]) -> None:
 
 def _check_splits(trials: Trials, splits: list[Split], test: Trials | None) -> list[str]:
     unseen: set[str] = set()
+    labels, codes = np.unique(trials.labels, return_inverse=True)
     for train, rows in splits:
         _, first = np.unique(trials.groups[train], return_index=True)
-        counts = Counter(trials.labels[train][first])
-        if len(counts) < 2 or max(counts.values()) < 2:
+        counts = np.bincount(codes[train][first], minlength=len(labels))
+        if np.sum(counts > 0) < 2 or counts.max() < 2:
             raise ValueError(
                 f"Too few trials: a decoder would be trained on {len(first)} trials of "
-                f"{len(counts)} of the {len(trials.classes)} classes. Train on more (a larger "
+                f"{np.sum(counts > 0)} of the {len(labels)} classes. Train on more (a larger "
                 "--train, or --folds loo), or record more."
             )
-        unseen |= set((test or trials).labels[rows]) - set(counts)
+        unseen |= set((test or trials).labels[rows]) & set(labels[counts == 0])
     warnings = []
     if unseen:
         warnings.append(
             f"Trials of {listing(trials.in_order(list(unseen)))} were tested with none to train "
             "on, and count as errors. Train on more trials, or use --folds loo."
         )
-    codes = {run.participant for each in (trials, test or trials) for run in each.runs} - {None}
-    if len(codes) > 1:
-        warnings.append(f"The files are of different people: {listing(sorted(map(str, codes)))}.")
+    people = {run.participant for each in (trials, test or trials) for run in each.runs} - {None}
+    if len(people) > 1:
+        warnings.append(f"The files are of different people: {listing(sorted(map(str, people)))}.")
     return warnings

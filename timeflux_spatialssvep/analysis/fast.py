@@ -5,16 +5,18 @@ The samples are read once. The predictions are those of refitting `cca-lda` or `
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.linalg import lapack
 
-from ..estimators.cca import Moments, canonical_filters, correlations, trial_moments
+from ..estimators._base import whitener
+from ..estimators.cca import Moments, canonical_filters, trial_moments
 from .trials import Trials
 from .validation import Split
 
 FAST_DECODERS = ("cca-lda", "cca-shrinkage")
-_BATCH = 256  # trials at a time, so that no second copy of all the epochs is made
+_BATCH = 8  # trials at a time, which keeps them in the processor's cache
 _TOLERANCE = 1e-8  # scikit-learn's LDA ignores directions with less of the variance
 
 
@@ -49,6 +51,13 @@ class FastCCA:
         kept = np.ascontiguousarray(xx[:, rows[:, None], rows])
         return replace(self, moments=Moments(kept, np.ascontiguousarray(xy[:, rows]), yy))
 
+    @cached_property
+    def _packed(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each epoch's xx (its upper triangle, for a quadratic form) and xy, as one row."""
+        xx, xy, _ = self.moments
+        rows, columns = _upper(xx.shape[1])
+        return xx[:, rows, columns] * np.where(rows == columns, 1, 2), xy.reshape(len(xy), -1)
+
     def features(self, train: np.ndarray) -> np.ndarray:
         """Return all epochs' features, (epochs, classes, M), by the filters of `train`."""
         xx, xy, _ = self.moments
@@ -59,12 +68,13 @@ class FastCCA:
     def _refit(self, features: np.ndarray, train: np.ndarray, classes: np.ndarray) -> None:
         members = (train[self.codes[train] == code] for code in classes)
         A, B = zip(*(canonical_filters(self.moments.take(rows)) for rows in members), strict=True)
-        values = correlations(self.moments, np.hstack(A), np.hstack(B))
+        values = _correlations(*self._packed, self.moments.yy, np.hstack(A), np.hstack(B))
         features[:, classes] = values.reshape(len(values), len(classes), -1)
 
     def scores(self, features: np.ndarray, train: np.ndarray, test: np.ndarray) -> np.ndarray:
         """Fit the LDA and return its scores, (test, classes)."""
-        flat, shrink = features.reshape(len(features), -1), self.decoder == "cca-shrinkage"
+        flat = features.reshape(len(features), -1).astype(float, copy=False)
+        shrink = self.decoder == "cca-shrinkage"
         return lda_scores(flat[train], self.codes[train], flat[test], len(self.classes), shrink)
 
     def cross_predict(self, splits: Sequence[Split]) -> np.ndarray:
@@ -96,33 +106,43 @@ class FastCCA:
         """Return `features` for each choice of a channel to leave out, stacked along axis 0.
 
         Leaving a channel out changes the inverse covariance by a matrix of rank one, so all
-        choices come from one inverse a class.
+        choices come from one inverse a class. The result is good to a few digits: enough to rank.
         """
         xx, xy, yy = self.moments
-        epochs, channels, references = xy.shape
-        kept = min(channels - 1, references)
-        values, vectors = np.linalg.eigh(yy)
-        live = values > 1e-10
-        xy = xy @ (vectors * live / np.sqrt(np.where(live, values, 1)))
-        upper = np.triu_indices(channels)
-        packed = xx[:, upper[0], upper[1]] * np.where(upper[0] == upper[1], 1, 2)
-        features = np.zeros((channels, epochs, len(self.classes), kept))
+        epochs, channels, _ = xy.shape
+        white = whitener(yy)
+        kept = min(channels - 1, white.shape[1])
+        packed = [part.astype(np.float32) for part in self._packed]
+        features = np.zeros((channels, epochs, len(self.classes), kept), np.float32)
         for code in np.unique(self.codes[train]):
             rows = train[self.codes[train] == code]
-            covariance, cross = xx[rows].mean(axis=0), xy[rows].mean(axis=0)
+            covariance, cross = xx[rows].mean(axis=0), xy[rows].mean(axis=0) @ white
             variance = np.diag(covariance)
             # The ridge lets flat channels and an average reference through.
-            inverse = np.linalg.inv(covariance + np.diag(1e-9 * variance + 1e-14 * variance.max()))
+            inverse = np.linalg.inv(covariance + np.diag(1e-6 * variance + 1e-12 * variance.max()))
             weights = inverse @ cross
             weights = weights - (inverse / np.diag(inverse)).T[:, :, None] * weights[:, None]
-            B = np.linalg.eigh(cross.T @ weights)[1][..., : -kept - 1 : -1]
-            A = (weights @ B).transpose(1, 0, 2).reshape(channels, -1)
-            B = B.transpose(1, 0, 2).reshape(references, -1)
-            product = xy.reshape(epochs, -1) @ (A[:, None] * B).reshape(-1, A.shape[1])
-            power = packed @ (A[upper[0]] * A[upper[1]])
-            found = product / np.sqrt(np.where(power > 0, power, np.inf))
+            axes = np.linalg.eigh(cross.T @ weights)[1][..., : -kept - 1 : -1]
+            A, B = (
+                (each @ axes).swapaxes(0, 1).reshape(each.shape[-2], -1).astype(np.float32)
+                for each in (weights, white)
+            )
+            found = _correlations(packed[0], packed[1], yy.astype(np.float32), A, B)
             features[:, :, code] = found.reshape(epochs, channels, kept).swapaxes(0, 1)
         return features
+
+
+_upper = cache(np.triu_indices)
+
+
+def _correlations(
+    xx: np.ndarray, xy: np.ndarray, yy: np.ndarray, A: np.ndarray, B: np.ndarray
+) -> np.ndarray:
+    """Return `cca.correlations` from packed moments, in two matrix products for all epochs."""
+    rows, columns = _upper(len(A))
+    power = xx @ (A[rows] * A[columns]) * ((yy @ B) * B).sum(axis=0)
+    power[power <= 0] = np.inf
+    return xy @ (A[:, None] * B).reshape(-1, A.shape[1]) / np.sqrt(power)
 
 
 def lda_scores(

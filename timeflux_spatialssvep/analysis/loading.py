@@ -40,6 +40,8 @@ class Options:
         The notch in Hz, or 0 for none. For another product's file, the spectrum decides.
     paradigm : str, Path or Paradigm
         The app or YAML file whose layout, flicker, window and filters apply.
+    stream : str
+        The EEG stream's name, in a file that has several.
     rate : float
         The highest rate of the epochs, in Hz. It is never above that of the slowest file.
     """
@@ -51,6 +53,7 @@ class Options:
     channels: Sequence[str] | None = None
     mains: float | None = None
     paradigm: str | Path | Paradigm | None = None
+    stream: str | None = None
     rate: float | None = None
 
     def __post_init__(self) -> None:
@@ -63,7 +66,7 @@ class Options:
                 raise ValueError(f"A flicker frequency must be above 0 Hz, not {frequency:g}.")
 
 
-def open_source(source: Source) -> Recording:
+def open_source(source: Source, stream: str | None = None) -> Recording:
     """Read a file. A calibration becomes a recording that holds nothing else."""
     if isinstance(source, Recording):
         return source
@@ -72,7 +75,7 @@ def open_source(source: Source) -> Recording:
     elif str(source).lower().endswith(("-epo.fif", "_epo.fif")):
         data, name = load_calibration(source), Path(source).name
     else:
-        return read_recording(source)
+        return read_recording(source, stream)
     paradigm = data.paradigm.model_dump(mode="json") if data.paradigm else None
     code, count = data.info.get("participant"), len(data.channels)
     return Recording(
@@ -115,7 +118,7 @@ def load_trials(
     epochs: list[tuple[Run, Epoch]] = []
     spare, labels = None, Counter[str]()
     for source in sources:
-        recording = open_source(source)
+        recording = open_source(source, options.stream)
         trials = trials or _settle(recording, options)
         _check_alike(recording, trials, options)
         if recording.rate < trials.rate:
@@ -261,6 +264,7 @@ def _describe(source: Source, recording: Recording, trials: Trials, options: Opt
     run = Run(
         recording.name or "recording",
         source,
+        options.stream,
         recording.times[0] if len(recording.times) else 0,
         participant(recording),
         bool(recording.settings.get("simulated")),

@@ -31,6 +31,8 @@ class Run:
     Attributes
     ----------
     source : path or Recording
+    stream : str, optional
+        Which of the file's EEG streams was read.
     start : float
         The time of the first sample.
     markers : list of Event
@@ -43,6 +45,7 @@ class Run:
 
     name: str
     source: Any = field(repr=False)
+    stream: str | None = None
     start: float = 0
     participant: str | None = None
     simulated: bool = False

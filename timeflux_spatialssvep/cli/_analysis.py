@@ -100,6 +100,7 @@ _OPTIONS = [
         metavar="APP|YAML",
         help="Take the layout, flicker, window and filters from here, for a file that has none.",
     ),
+    click.option("--stream", metavar="NAME", help="The EEG stream, in a file that has several."),
 ]
 
 
@@ -135,6 +136,7 @@ def understand(given: dict[str, Any]) -> tuple["Options", "Method"]:
         given["channels"],
         {None: None, "50": 50, "60": 60, "none": 0}[given["mains"]],
         given["paradigm"],
+        given["stream"],
     )
     return options, Method(name, given["folds"], given["train"], given["stop"], idle)
 
@@ -192,13 +194,13 @@ def _joined(trials: "Trials") -> tuple["Recording", list["Event"]]:
     from ..streaming.selection import locate
 
     runs = [run for run in trials.runs if run.markers]
-    recordings = [open_source(run.source) for run in runs]
+    recordings = [open_source(run.source, run.stream) for run in runs]
     whole = recordings[0]
     if any(np.isnan(run.markers[0].time) for run in runs):
         raise ValueError("--online needs the recording of the trials, not just their calibration.")
     if len({recording.rate for recording in recordings}) > 1:
         raise ValueError("--online can only train on several files if they have one rate.")
-    shifts, end = [], whole.times[0] - _GAP_SECONDS
+    shifts, end = list[float](), whole.times[0] - _GAP_SECONDS
     for recording in recordings:
         shifts.append(end + _GAP_SECONDS - recording.times[0] if shifts else 0)
         end = recording.times[-1] + shifts[-1]

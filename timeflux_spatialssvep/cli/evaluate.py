@@ -137,7 +137,7 @@ def _reproduce(recording: "Recording") -> dict[str, Any]:
         "predictions": [each.again for each in decisions],
         "truth": [each.intent for each in decisions],
         "confusion": confusion(
-            [each.intent for each in answered], [each.again for each in answered], classes
+            [str(e.intent) for e in answered], [str(e.again) for e in answered], classes
         ).tolist(),
         "simulated": bool(recording.settings.get("simulated")),
         "live": [each.live for each in decisions],
@@ -191,8 +191,10 @@ def _lines(result: dict[str, Any]) -> list[str]:
 def _signal(signal: dict[str, Any]) -> str:
     notch = f"{signal['notch']:g} Hz notch" if signal["notch"] else "no notch"
     phase = f"the photodiode '{signal['photodiode']}'" if signal["photodiode"] else "the markers"
-    return ("{} channels at {:g} Hz, {:g} to {:g} Hz, {}; {:g} to {:g} s; phase from {}").format(
-        len(signal["channels"]), signal["rate"], *signal["band"], notch, *signal["window"], phase
+    (low, high), (start, stop) = signal["band"], signal["window"]
+    return (
+        f"{len(signal['channels'])} channels at {signal['rate']:g} Hz, {low:g} to {high:g} Hz, "
+        f"{notch}; {start:g} to {stop:g} s; phase from {phase}"
     )
 
 

@@ -1,7 +1,6 @@
 """The sections on how well the targets are decoded, and on the timing."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,9 @@ from ..trials import Unsupported
 from . import plots
 from .page import Block, Section, Tables, averaged, table, with_mean
 from .person import Person
+
+# With more, one split tells the decoders apart, at a tenth of the cost of five folds.
+_MANY_TRIALS = 250
 
 
 def _accuracy(person: Person) -> Tables:
@@ -81,14 +83,16 @@ def _show_accuracy(tables: Tables) -> Iterator[Block]:
 
 
 def _decoders(person: Person) -> Tables:
-    given = person.method
-    method = Method(folds=None if given.train or person.test else person.folds, train=given.train)
+    given, trials = person.method, person.trials
+    method = Method(folds=None if person.test else person.folds)
     same = given.folds != "loo" and given.stop is None and given.idle is None
-    if given.train and given.idle:
-        first = person.everything.groups[0] + given.train
-        method = replace(method, train=len(set(person.trials.groups[person.trials.groups < first])))
-    known = person.evaluation if same else None
-    rows = studies.compare_decoders(person.trials, None, method, person.test, known)
+    if given.train:
+        method = Method(train=len(set(trials.groups[trials.groups < given.train])))
+    elif not person.test and trials.count > _MANY_TRIALS:
+        method, same = Method(train=trials.count // 2), False
+    rows = studies.compare_decoders(
+        trials, None, method, person.test, person.evaluation if same else None
+    )
     if rows["accuracy"].isna().all():
         raise Unsupported(rows["note"].iloc[0])
     return {"decoders": rows.assign(chance=1 / len(person.trials.counts))}
@@ -97,7 +101,8 @@ def _decoders(person: Person) -> Tables:
 def _show_decoders(tables: Tables) -> Iterator[Block]:
     rows = tables["decoders"]
     yield (
-        "All decoders get the same trials and splits, the whole window and no idle trials. The "
+        f"All decoders get the same trials ({' or '.join(rows['scheme'].dropna().unique())}), the "
+        "whole window and no idle trials. The "
         "best of them was picked on its test trials, so its figure is a little optimistic; auto "
         "makes that choice within the training trials. The ITR counts the time beside it."
     )

@@ -131,21 +131,18 @@ def table(frame: pd.DataFrame, columns: Iterable[str] | None = None, /, **headin
     names = _HEADINGS | headings
     return Table(
         [names.get(name, name.replace("_", " ").capitalize()) for name in shown],
-        [list(map(_cell, shown, row)) for row in frame[shown].itertuples(index=False)],
+        [list(row) for row in zip(*(_cells(name, frame[name]) for name in shown), strict=True)],
         [pd.api.types.is_numeric_dtype(frame[name]) for name in shown],
     )
 
 
-def _cell(column: str, value: Any) -> str:
-    if isinstance(value, str):
-        return value
-    if pd.isna(value):
-        return ""
-    if column == "p":
-        return "< 0.001" if value < 0.001 else f"{value:.3f}"
-    if column in _FORMATS:
-        return _FORMATS[column].format(value)
-    return f"{value:.0f}" if value == round(value) else f"{value:.2f}"
+def _cells(name: str, column: pd.Series) -> list[str]:
+    if not pd.api.types.is_numeric_dtype(column):
+        return column.fillna("").astype(str).tolist()
+    if name == "p":
+        return ["" if pd.isna(p) else "< 0.001" if p < 0.001 else f"{p:.3f}" for p in column]
+    form = _FORMATS.get(name, "{:.2f}" if (column.dropna() % 1).any() else "{:.0f}")
+    return ["" if pd.isna(value) else form.format(value) for value in column]
 
 
 def with_mean(tables: Tables, name: str, columns: list[str]) -> pd.DataFrame:

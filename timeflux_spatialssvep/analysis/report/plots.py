@@ -20,8 +20,8 @@ from .page import Picture, Tables
 
 # Okabe and Ito's palette. Series that share axes differ in line or marker too.
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#666666"
-FIRST = {"color": BLUE, "marker": "o", "linestyle": "-"}
-SECOND = {"color": ORANGE, "marker": "^", "linestyle": "--"}
+FIRST: Any = {"color": BLUE, "marker": "o", "linestyle": "-"}
+SECOND: Any = {"color": ORANGE, "marker": "^", "linestyle": "--"}
 WIDTH = 8.6
 
 _STYLE: Any = {

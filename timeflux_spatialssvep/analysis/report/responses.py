@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.patches import Circle
 
-from ...streaming.quality import _flatten
+from ...streaming.quality import flatten
 from .. import studies
 from ..trials import Trials, Unsupported
 from . import plots
@@ -19,7 +19,7 @@ def layout(trials: Trials) -> Tables:
     places = trials.paradigm.positions if trials.paradigm else {}
     nowhere = np.nan, np.nan
     targets = [(label, *places.get(label, nowhere)) for label in trials.classes]
-    flat = {name: _flatten(np.asarray(place)) for name, place in trials.electrodes.items()}
+    flat = {name: flatten(np.asarray(place)) for name, place in trials.electrodes.items()}
     electrodes = [(name, *flat.get(name, nowhere)) for name in trials.channels]
     return {
         "targets": pd.DataFrame(targets, columns=["target", "x_deg", "y_deg"]),
@@ -41,7 +41,7 @@ def _show_spectra(tables: Tables) -> Iterator[Block]:
         left.plot(mean["evoked_db"], "--", color=plots.ORANGE, lw=1, label="averaged trials")
         lines = np.outer(flicker, [1, 2, 3] if len(flicker) <= 2 else [1]).ravel()
         lines = lines[lines <= mean.index.max()]
-        top = {"transform": left.get_xaxis_transform(), "clip_on": False}
+        top: dict = {"transform": left.get_xaxis_transform(), "clip_on": False}
         left.plot(lines, np.ones(len(lines)), "kv", label="flicker", **top)
         left.set(xlabel="Frequency (Hz)", ylabel="Power (dB re 1 µV²/Hz)")
         plots.legend(figure, left)

@@ -65,7 +65,7 @@ def compare_decoders(
     """Evaluate decoders on the same trials and splits.
 
     Returns a row a decoder: `accuracy`, its interval (`low`, `high`), `itr` and the `seconds` that
-    it counts, or a `note` on why it cannot run. A `known` result is not worked out again.
+    it counts, the `scheme`, or a `note` on why it cannot run. A `known` result is reused.
     """
     rows = []
     for name in decoders or _suited(trials, known):
@@ -74,10 +74,12 @@ def compare_decoders(
                 result = known
             else:
                 result = evaluate(trials, replace(method or Method(), decoder=name), test)
-            rows.append((name, result.accuracy, *result.interval, result.itr, result.seconds, None))
+            row = {key: getattr(result, key) for key in ("accuracy", "itr", "seconds", "scheme")}
+            row["low"], row["high"] = result.interval
         except ValueError as error:
-            rows.append((name, np.nan, np.nan, np.nan, np.nan, np.nan, str(error)))
-    columns = ["decoder", "accuracy", "low", "high", "itr", "seconds", "note"]
+            row = {"note": str(error)}
+        rows.append({"decoder": name, **row})
+    columns = ["decoder", "accuracy", "low", "high", "itr", "seconds", "scheme", "note"]
     return pd.DataFrame(rows, columns=columns)
 
 

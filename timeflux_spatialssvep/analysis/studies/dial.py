@@ -31,20 +31,20 @@ def target_subsets(trials: Trials, folds: int = 5) -> pd.DataFrame:
     nested, fast = nested_folds(trials, folds), paper_decoder(trials)
     outer = [(fast.features(train), train, test) for (train, test), _ in nested]
     best = _best_subsets(fast, outer)
-    held_out: dict[int, list[float]] = {size: [] for size in best}
+    held_out: dict[int, list[bool]] = {size: [] for size in best}
     for fitted, (_, inner) in zip(outer, nested, strict=True):
         chosen = _best_subsets(fast, [(fast.features(train), train, test) for train, test in inner])
         for size, subset in chosen.items():
-            held_out[size].extend(_subset_merits(fast, [fitted], subset).round())
+            held_out[size].extend(_subset_merits(fast, [fitted], subset) > 0.5)
     rows, seconds = [], trials.window[1] + gaze_shift(trials)
     for size in range(2, classes + 1):
-        optimistic = _subset_merits(fast, outer, best[size]).round().mean()
-        honest = np.mean(held_out[size]) if held_out[size] else np.nan
+        optimistic = float(np.mean(_subset_merits(fast, outer, best[size]) > 0.5))
+        honest = float(np.mean(held_out[size])) if held_out[size] else np.nan
         row = {
             "targets": size,
             "best": ", ".join(trials.in_order(fast.classes[list(best[size])].tolist())),
-            "optimistic": abs(optimistic),
-            "nested": abs(honest),
+            "optimistic": optimistic,
+            "nested": honest,
             "chance": 1 / size,
             "optimistic_itr": itr(optimistic, size, seconds),
             "nested_itr": itr(honest, size, seconds) if held_out[size] else np.nan,
@@ -170,11 +170,11 @@ def learning_curve(trials: Trials, predictions: int = 500) -> pd.DataFrame:
     Each size is drawn until it rests on `predictions`, at most the paper's 100 times. Returns the
     `accuracy` for each number of `trials` a target, and the number of `draws`.
     """
-    if (fewest := min(trials.counts.values())) < 4:
-        raise Unsupported(f"It needs 4 trials of each target, and one has only {fewest}.")
+    if (fewest := min(trials.counts.values())) < 5:
+        raise Unsupported(f"It needs 5 trials of each target, and one has only {fewest}.")
     fast, rng = paper_decoder(trials), np.random.default_rng(0)
     pools = [np.unique(trials.groups[trials.labels == label]) for label in trials.classes]
-    sizes = [size for size in (3, 4, 6, 10, 15, 20, 30, 40) if size < 0.9 * fewest]
+    sizes = [size for size in (4, 6, 10, 15, 20, 30, 40) if size < 0.9 * fewest]
     rows = []
     for size in [*sizes, min(fewest, 100)]:
         whole = size * len(pools) == trials.count

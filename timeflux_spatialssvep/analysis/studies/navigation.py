@@ -1,6 +1,8 @@
 """The studies of Chen, Zhang, Engel, Gong and Maye (2017), on games that were played."""
 
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -69,8 +71,10 @@ def game_paths(trials: Trials) -> pd.DataFrame:
 def topography_similarity(trials: Trials) -> tuple[float, pd.DataFrame]:
     """Correlate the topography of the calibration with that of use.
 
-    Each is the amplitude, at the first flicker frequency, of the average of all trials whatever
-    their target. Both are cut to the length that three quarters of the trials in use reach.
+    Each is the amplitude, at the first flicker frequency, of the average of all trials. The
+    calibration's targets are weighted as often as they were selected, so that a short run that
+    favours some does not pass for a change.
+    Both are cut to the length that three quarters of the trials in use reach.
     Returns Pearson's r over channels, and `amplitude_uv` for each `stage` and `channel`.
     """
     uses = {run: starts(run.events, "use") for run in trials.runs}
@@ -88,18 +92,24 @@ def topography_similarity(trials: Trials) -> tuple[float, pd.DataFrame]:
     end = min(float(np.quantile(every, 0.25)), trials.window[1])
     if end < trials.window[0] + 0.2:
         raise Unsupported("The trials in use ended too early in the window.")
-    before, after = trials.take(cued).until(end), []
+    before, after = trials.take(cued).until(end), list[np.ndarray]()
     for run, markers in uses.items():
         if long := [m for m, lit in zip(markers, lengths[run], strict=True) if lit >= end - 0.02]:
-            cut = cut_like(open_source(run.source), long, trials, before.window, run.photodiode)
+            recording = open_source(run.source, run.stream)
+            cut = cut_like(recording, long, trials, before.window, run.photodiode)
             after.extend(cut.epochs[:, : len(trials.channels)])
     if not after:
         raise Unsupported("No trial in use has whole EEG.")
+    chosen = Counter(e["target"] for run in trials.runs for e in _data(run.events, "selection"))
+    weights = np.array([chosen[label] / np.sum(before.labels == label) for label in before.labels])
+    stages = {
+        "calibration": (before, weights if weights.any() else None),
+        "use": (replace(before, epochs=np.array(after)), None),
+    }
     frames = []
-    for stage, epochs in (("calibration", before.epochs), ("use", np.array(after))):
-        before.epochs = epochs
-        size = np.abs(amplitudes(before, trials.frequencies[:1]).mean(axis=0)[:, 0])
-        columns = {"stage": stage, "channel": trials.channels, "amplitude_uv": size}
+    for stage, (own, mix) in stages.items():
+        mean = np.average(amplitudes(own, trials.frequencies[:1])[..., 0], axis=0, weights=mix)
+        columns = {"stage": stage, "channel": trials.channels, "amplitude_uv": np.abs(mean)}
         frames.append(pd.DataFrame(columns))
     r = pearson(*(frame["amplitude_uv"].to_numpy() for frame in frames))
     return float(r), pd.concat(frames, ignore_index=True)
