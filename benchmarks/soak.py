@@ -1,4 +1,4 @@
-"""Play the navigation game in Chromium for a long time, with faults, and check that nothing is lost.
+"""Play the navigation game in Chromium with faults, and check that nothing is lost.
 
 python benchmarks/soak.py [--minutes 30] [--every 40]
 
@@ -137,7 +137,7 @@ def check(
     # The first third holds the calibration and its fits.
     before, after = (np.median(part, axis=0) for part in np.array_split(memory, 3)[1:])
     return {
-        f"{len(chosen)} selections, one for each decision that stood": 0 < len(set(chosen))
+        f"{len(chosen)} selections, one for each decision that stood": bool(chosen)
         and chosen == decided == sorted(set(chosen)),
         f"{len(steps)} steps in the game": steps == chosen,
         f"{len(amplifier.selections)} selections on LSL": amplifier.selections == chosen,

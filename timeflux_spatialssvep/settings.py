@@ -143,7 +143,7 @@ class Settings(BaseModel):
     HDF5: bool = False
     """Record with Timeflux's HDF5 node too."""
     BROKER_PORT: Annotated[int, Field(ge=1, le=65534)] | None = None
-    """Run Timeflux's broker on this port and the next, with the topics `ssvep_eeg` and `ssvep_events`."""
+    """Publish `ssvep_eeg` and `ssvep_events` to a Timeflux broker on this port and the next."""
 
 
 def read_settings(

@@ -33,3 +33,14 @@ presets:
       - {shape: square, x: -5, size: 4.2, frequency: 9.45, duty: 0.111, target: left}
       - {shape: square, x: 5, size: 4.2, frequency: 10.63, duty: 0.125, target: right}
     timing: {window: [0, 3.39]}
+  # The paper's frequencies are whole frames at 85 Hz. These are whole frames at 60 and 120 Hz.
+  sixty:
+    stimuli:
+      - {shape: square, x: -5, size: 4.2, frequency: 15, duty: 0.25, target: left}
+      - {shape: square, x: 5, size: 4.2, frequency: 20, duty: 0.3333, target: right}
+    timing: {window: [0, 3.6]}
+  sixty-alpha:
+    stimuli:
+      - {shape: square, x: -5, size: 4.2, frequency: 10, duty: 0.1667, target: left}
+      - {shape: square, x: 5, size: 4.2, frequency: 12, duty: 0.2, target: right}
+    timing: {window: [0, 3.5]}

@@ -188,6 +188,8 @@ def test_covert_sides_scales_the_eog_then_asks_for_counts():
     run.complete()
     run.wait(12)
     assert run.state["progress"]["done"] == 2
+    run.send("recalibrate")
+    assert run.next_trial()["mode"] == "eog"
 
 
 @pytest.mark.parametrize(

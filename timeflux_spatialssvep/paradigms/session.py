@@ -80,6 +80,7 @@ class Session(Runner):
     def _note_calibration(self, label: str, data: dict[str, Any]) -> None:
         if label == "recalibrate":
             self._calibrate(self.paradigm.calibration.rounds, {})
+            self._eog_planned = self.paradigm.calibration.eye_limit is None
             self._say("calibration_starts")
         elif label == "calibration_loaded":
             extend, self._extend = self._extend, 0

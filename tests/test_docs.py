@@ -1,0 +1,54 @@
+import inspect
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+from timeflux_spatialssvep import analysis, estimators, io, nodes, paradigms, simulation, streaming
+from timeflux_spatialssvep.nodes._circuit import Circuit, Supply
+from timeflux_spatialssvep.parts import load_parts
+
+ROOT = Path(__file__).resolve().parents[1]
+GENERATE = runpy.run_path(str(ROOT / "docs" / "generate.py"))
+
+
+def read(path):
+    return (ROOT / path).read_text(encoding="utf-8")
+
+
+def test_the_reference_is_that_of_the_code():
+    for path, content in GENERATE["pages"]().items():
+        assert read(path) == content, "run `make docs`"
+
+
+@pytest.mark.parametrize("name", nodes.__all__)
+def test_every_parameter_of_a_node_is_documented(name):
+    node = getattr(nodes, name)
+    entries = GENERATE["entries"](GENERATE["sections"](node)["Parameters"])
+    documented = [word for names, _, _ in entries for word in names.split(", ")]
+    assert documented == list(inspect.signature(node.__init__).parameters)[1:]
+
+
+@pytest.mark.parametrize("module", [analysis, estimators, io, paradigms, simulation, streaming])
+def test_the_public_names_are_listed(module):
+    [row] = re.findall(rf"^\| `{module.__name__.split('.')[1]}` \|(.*)", read("docs/api.md"), re.M)
+    assert sorted(re.findall(r"`(\w+)`", row)) == sorted(module.__all__)
+
+
+def test_links_lead_somewhere():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]:
+        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", read(page)):
+            target = page.parent / file if file else page
+            assert target.exists(), f"{page.name}: {file}"
+            if anchor:
+                titles = re.findall(r"^#+ (.*)", read(target).lower(), re.M)
+                assert anchor in [re.sub(r"[^\w -]", "", t).replace(" ", "-") for t in titles], page
+
+
+def test_the_worked_example_builds(tmp_path):
+    [example] = re.findall(r"```yaml\n(.*?) *```", read("docs/architecture.md"), re.S)
+    (tmp_path / "svm.yaml").write_text(example, encoding="utf-8")
+    part = load_parts([str(tmp_path / "svm.yaml")], {"frequencies": [15]})
+    circuit = Circuit(part, {"calibration": Supply(), "protocol": Supply()})
+    assert isinstance(circuit.nodes["decoder"], nodes.Decoder)
