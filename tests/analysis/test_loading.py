@@ -115,4 +115,5 @@ def test_a_covert_segment_with_an_eye_movement_is_dropped_and_the_others_stay_to
     after = load_trials(recording)
     assert after.runs[0].markers[1].data["segments"] == [0, 2]
     assert after.groups.tolist() == np.repeat(range(4), [3, 2, 3, 3]).tolist()
-    assert "in one segment, the eyes moved" in after.runs[0].dropped[0].reason
+    assert after.offsets[3:6].tolist() == [0, 2, 0]
+    assert "the eyes moved" in after.runs[0].dropped[0].reason

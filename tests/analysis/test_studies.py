@@ -146,3 +146,12 @@ def test_games_and_counts_are_read_from_the_events():
     assert game.itr == pytest.approx(itr(2 / 3, 4, 2))
     assert studies.game_paths(trials).query("kind == 'path'")["north"].tolist() == [0, 1, 1, 0]
     assert studies.counting_errors(trials).iloc[0].tolist() == [4, 2, 0.5, 1]
+
+
+def test_segments_that_begin_in_mid_cycle_share_their_trials_phase():
+    offsets = np.tile([0, 2, 4], 8)
+    trials = replace(toy_trials("ab", 12, gain=0, frequencies=[14.17]), offsets=offsets)
+    times = offsets[:, None] + np.arange(128) / 128
+    trials.epochs[:, 0] += 5 * np.cos(2 * np.pi * 14.17 * times + 1)
+    phases = studies.single_trial_responses(trials)["phase_deg"]
+    assert phases.to_numpy() == pytest.approx(np.degrees(1), abs=6)

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .evaluation import Method, evaluate
-    from .loading import Options, load_trials
+    from .loading import load_trials
+    from .options import Options
     from .report import make_report
     from .trials import Trials, Unsupported
 
@@ -16,7 +17,8 @@ __all__ = ["Method", "Options", "Trials", "Unsupported", "evaluate", "load_trial
 
 _MODULES = {
     "evaluation": ("Method", "evaluate"),
-    "loading": ("Options", "load_trials"),
+    "loading": ("load_trials",),
+    "options": ("Options",),
     "report": ("make_report",),
     "trials": ("Trials", "Unsupported"),
 }

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import psutil
 from scipy import signal
 
 from ..events import Event
 from ..io import Recording
+from ..limits import MAX_TARGETS
 from ..streaming import cut_epochs
 from ..streaming.offline import Cut
 from ..streaming.rejection import Screening
@@ -16,13 +18,15 @@ from .trials import Dropped, Run, Trials
 
 # The response outlasts the flicker by about this many seconds.
 _AFTERGLOW = 0.25
+_BYTES_A_VALUE = 20  # while cutting, each is held twice in double precision and once in single
 
 
 class Epoch(NamedTuple):
-    """EEG of shape (channels, samples), the index of its trial in `Run.markers`, and its EOG."""
+    """EEG of shape (channels, samples), with its trial's index in `Run.markers`."""
 
     eeg: np.ndarray
     trial: int
+    offset: float
     eog: float = np.nan
 
 
@@ -77,6 +81,7 @@ def cut(recording: Recording, markers: list[Event], run: Run, like: Trials) -> l
     markers = _lit(recording, markers, like)
     if not markers:
         return []
+    _check_size(recording, markers, like)
     pieces = cut_like(recording, markers, like, like.window, run.photodiode)
     for index, reason in pieces.dropped.items():
         drop(markers[index], reason)
@@ -85,18 +90,19 @@ def cut(recording: Recording, markers: list[Event], run: Run, like: Trials) -> l
     for row, epoch in enumerate(pieces.epochs):
         if not np.ptp(epoch[:eeg], axis=1).any():
             reasons[row] = "every channel was flat"
+    bad = [e for e in recording.events if e.label[:3].lower() == "bad" and not recording.native]
     epochs, owners = [], np.array(pieces.kept)
     for index in dict.fromkeys(pieces.kept):
         marker, rows = markers[index], np.flatnonzero(owners == index)
         segments = dict(zip(rows, _segments(marker), strict=True))
         for row, offset in list(segments.items()):
-            if why := reasons[row] or _marked_bad(recording, marker.time + offset, like.window):
-                drop(marker, why if len(rows) == 1 else f"in one segment, {why}")
+            if why := reasons[row] or _marked(bad, marker.time + offset, like):
+                drop(marker, why if len(rows) == 1 else f"{why} in a segment")
                 del segments[row]
         if segments:
-            for row in segments:
+            for row, offset in segments.items():
                 data = pieces.epochs[row, :eeg].astype(np.float32)
-                epochs.append(Epoch(data, len(run.markers), eog[row]))
+                epochs.append(Epoch(data, len(run.markers), offset, eog[row]))
             used = marker.data | {"segments": list(segments.values())}
             run.markers.append(marker._replace(data=used))
             run.latencies.append(pieces.latencies[rows[0]])
@@ -123,6 +129,20 @@ def cut_like(
         frequencies=like.frequencies,
         photodiode=photodiode,
     )
+
+
+def _check_size(recording: Recording, markers: list[Event], like: Trials) -> None:
+    if (classes := len({marker.label for marker in markers})) > MAX_TARGETS:
+        raise ValueError(
+            f"'{recording.name}' has {classes} kinds of event, and the limit is {MAX_TARGETS} "
+            "classes. Name the labels that are classes with --events."
+        )
+    values = len(markers) * len(like.channels) * (like.window[1] - like.window[0]) * like.rate
+    if (needed := _BYTES_A_VALUE * values) > (memory := psutil.virtual_memory().total):
+        raise ValueError(
+            f"The {len(markers)} trials of '{recording.name}' would take {needed / 1e9:.0f} GB, "
+            f"and this computer has {memory / 1e9:.0f}. Narrow --events, --window or --channels."
+        )
 
 
 def _segments(marker: Event) -> list[float]:
@@ -193,13 +213,10 @@ def _screen(
     return reasons
 
 
-def _marked_bad(recording: Recording, onset: float, window: tuple[float, float]) -> str | None:
-    if recording.native:
-        return None
-    margin = 1 / recording.rate
-    start, stop = onset + window[0] + margin, onset + window[1] - margin
-    for time, label, data in recording.events:
-        if label[:3].lower() == "bad" and time < stop and time + data.get("duration", 0) > start:
+def _marked(bad: list[Event], onset: float, like: Trials) -> str | None:
+    start, stop = onset + like.window[0] + 1 / like.rate, onset + like.window[1] - 1 / like.rate
+    for time, label, data in bad:
+        if time < stop and time + data.get("duration", 0) > start:
             return f"it is marked {label}"
     return None
 

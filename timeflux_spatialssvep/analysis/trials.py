@@ -1,7 +1,8 @@
 """One person's labelled trials, as every analysis takes them."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -22,6 +23,11 @@ class Dropped(NamedTuple):
     time: float
     label: str
     reason: str
+
+
+def count_reasons(reasons: Iterable[str]) -> list[tuple[str, int]]:
+    """Count reasons for dropping, commonest first. Those that differ in a size are one."""
+    return Counter(re.sub(r" by [\d.]+ degrees", "", reason) for reason in reasons).most_common()
 
 
 @dataclass(eq=False)
@@ -81,6 +87,8 @@ class Trials:
         The place of each channel that has one, in metres in MNE's head frame.
     eog : ndarray, shape (epochs,), optional
         The mean horizontal EOG of each epoch, in microvolts.
+    offsets : ndarray, shape (epochs,), optional
+        The seconds by which each epoch, as a segment, follows its trial's event. NaN is unknown.
     runs : list of Run
     warnings : list of str
     """
@@ -96,6 +104,7 @@ class Trials:
     filters: Filters = field(default_factory=Filters)
     electrodes: dict[str, Any] = field(default_factory=dict, repr=False)
     eog: np.ndarray | None = field(default=None, repr=False)
+    offsets: np.ndarray | None = field(default=None, repr=False)
     runs: list[Run] = field(default_factory=list, repr=False)
     warnings: list[str] = field(default_factory=list)
 
@@ -136,6 +145,7 @@ class Trials:
             labels=self.labels[epochs],
             groups=self.groups[epochs],
             eog=None if self.eog is None else self.eog[epochs],
+            offsets=None if self.offsets is None else self.offsets[epochs],
         )
 
     def until(self, seconds: float) -> "Trials":

@@ -152,6 +152,7 @@ def _reproduce(recording: "Recording") -> dict[str, Any]:
 
 
 def _lines(result: dict[str, Any]) -> list[str]:
+    from ..analysis.trials import count_reasons
     from ..channels import listing
 
     mark = ", simulated" if result["simulated"] else ""
@@ -178,7 +179,7 @@ def _lines(result: dict[str, Any]) -> list[str]:
     rows.append(("Tested", f"{tested}; {result['scheme']}"))
     if signal := result.get("signal"):
         rows.append(("Signal", _signal(signal)))
-    reasons = Counter(each["reason"] for each in result["dropped"]).most_common()
+    reasons = count_reasons(each["reason"] for each in result["dropped"])
     why = [f"{count} because {reason}" for reason, count in reasons[:3]]
     why += [f"{sum(count for _, count in reasons[3:])} more (see --json)"] * (len(reasons) > 3)
     rows.append(("Dropped", "; ".join(why) or "none"))

@@ -10,7 +10,8 @@ import pandas as pd
 
 from ...channels import listing
 from ..evaluation import Decide, Method, evaluate
-from ..loading import Options, Source, load_split, load_trials
+from ..loading import Source, load_split, load_trials
+from ..options import Options
 from ..studies._shared import window_ends
 from ..trials import Trials, Unsupported
 from . import covert, general, navigation, plots, responses, rings, tuning

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .. import studies
 from ..evaluation import Method
-from ..trials import Unsupported
+from ..trials import Unsupported, count_reasons
 from . import plots
 from .page import Block, Section, Tables, averaged, table, with_mean
 from .person import Person
@@ -61,7 +61,7 @@ def _show_accuracy(tables: Tables) -> Iterator[Block]:
     if "permutations" in tables:
         yield (
             "A second test repeats the whole cross-validation for each of 99 shuffles, with the "
-            "papers' CCA decoder, which is quick enough for that. Its p is never below 0.01."
+            "dial paper's CCA decoder, which is quick enough for that. Its p is never below 0.01."
         )
         shown = ["person", "decoder", "accuracy", "chance", "p"]
         yield table(tables["permutations"], shown, chance="Shuffled")
@@ -144,8 +144,8 @@ def _timing(person: Person) -> Tables:
 
 def _show_timing(tables: Tables) -> Iterator[Block]:
     rows, delays, dropped = tables["timing"], tables["latencies"], tables["dropped"]
-    shown = [name for name in rows if name not in ("person", "unused_photodiode")]
-    yield table(rows, shown, trials="Trials used")
+    hidden = ["person", "unused_photodiode"] + ["epochs"] * rows["epochs"].equals(rows["trials"])
+    yield table(rows, rows.columns.drop(hidden).tolist(), trials="Trials used", epochs="Segments")
     if delays.empty:
         yield "No photodiode was read, so the delay and jitter of the display are not known."
     else:
@@ -159,12 +159,8 @@ def _show_timing(tables: Tables) -> Iterator[Block]:
     if dropped.empty:
         yield "No trial was dropped."
     else:
-        yield table(reasons(dropped).rename_axis("dropped_because").reset_index(name="count"))
-
-
-def reasons(dropped: pd.DataFrame) -> pd.Series:
-    """Count the reasons for dropping, less the figures in which like reasons differ."""
-    return dropped["reason"].str.replace(r" by [\d.]+ degrees", "", regex=True).value_counts()
+        counts = count_reasons(dropped["reason"])
+        yield table(pd.DataFrame(counts, columns=["dropped_because", "count"]))
 
 
 ACCURACY = Section("Accuracy", _accuracy, _show_accuracy)

@@ -59,7 +59,8 @@ def _show_spectra(tables: Tables) -> Iterator[Block]:
 
 
 def _show_strength(tables: Tables) -> Iterator[Block]:
-    yield "Power at the flicker frequency over that at the neighbouring frequencies."
+    whose = "each target's own" if tables["flicker"]["frequency"].nunique() > 1 else "the flicker"
+    yield f"Power at {whose} frequency, over that at the neighbouring frequencies."
     for name, rows in people(tables["snr"]):
         values = rows.pivot(index="target", columns="channel", values="snr_db")
         values = values.loc[rows["target"].unique(), rows["channel"].unique()]

@@ -16,8 +16,8 @@ NESTED = (
     "The nested figure makes the choice within each training fold, and is the one to expect."
 )
 _NAMES = {
-    "cca-lda": "cca-lda, the paper's decoder",
-    "cca-shrinkage": "cca-shrinkage, the paper's decoder with its LDA shrunk for want of trials",
+    "cca-lda": "cca-lda, the dial paper's decoder",
+    "cca-shrinkage": "cca-shrinkage, the dial paper's decoder, its LDA shrunk for want of trials",
 }
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ...channels import listing
-from .general import reasons
+from ..trials import count_reasons
 from .page import Tables
 
 _SIGNIFICANT = 0.05
@@ -88,10 +88,10 @@ def _faults(tables: Tables) -> Iterator[str]:
             f"{_who(tables, rows)}Up to {rows['late'].max():.0%} of the frames were late. Close "
             "other programs, turn off power saving, or use another screen."
         )
-    if len(rows := timing[timing["dropped"] > 0.15 * timing["trials"].clip(lower=20)]):
+    if len(rows := timing[timing["dropped"] > 0.15 * timing["epochs"].clip(lower=20)]):
         yield (
             f"{_who(tables, rows)}{rows['dropped'].sum()} trials or segments were dropped, "
-            f"mostly because {reasons(tables['dropped']).index[0]}."
+            f"mostly because {count_reasons(tables['dropped']['reason'])[0][0]}."
         )
     if "similarity" in tables and len(rows := tables["similarity"].query("r < 0.7")):
         yield (
@@ -120,7 +120,7 @@ def _gains(tables: Tables, accuracy: float) -> Iterator[str]:
         half = curve[curve.index <= 0.7 * curve.index[-1]]
         if len(half) and curve.iloc[-1] >= half.iloc[-1] + 0.03:
             yield (
-                f"Calibrate for longer. The papers' decoder still rose from {half.iloc[-1]:.0%} "
+                f"Calibrate for longer. The CCA decoder still rose from {half.iloc[-1]:.0%} "
                 f"with {half.index[-1]} trials a target to {curve.iloc[-1]:.0%} with "
                 f"{curve.index[-1]}."
             )
@@ -128,15 +128,15 @@ def _gains(tables: Tables, accuracy: float) -> Iterator[str]:
         nested = tables["subsets"].groupby("targets")["nested"].mean()
         if len(good := nested[nested >= max(0.8, accuracy + 0.05)]):
             yield (
-                f"Use fewer targets. With the best {good.index[-1]}, the papers' decoder is right "
+                f"Use fewer targets. With the best {good.index[-1]}, the CCA decoder is right "
                 f"{good.iloc[-1]:.0%} of the time (nested)."
             )
     if "best_length" in tables and accuracy >= _USABLE:
         best = tables["best_length"].mean(numeric_only=True)
         whole = tables["lengths"].groupby("person").last().mean(numeric_only=True)
-        if best["nested_itr"] > 1.15 * whole["itr"] and best["nested"] >= _USABLE:
+        if best["nested_itr"] > 1.15 * whole["itr"] and best["nested"] >= accuracy - 0.1:
             yield (
-                f"Shorten the trials, or let the decoder stop when it is sure. The papers' decoder "
+                f"Shorten the trials, or let the decoder stop when it is sure. The CCA decoder "
                 f"gives {best['nested_itr']:.0f} bit/min at {best['nested_seconds']:.1f} s a "
                 f"selection (nested), and {whole['itr']:.0f} at {whole['seconds']:.1f} s. Both "
                 "count a gaze shift."
@@ -144,9 +144,12 @@ def _gains(tables: Tables, accuracy: float) -> Iterator[str]:
     if "five_channels" in tables and accuracy >= _USABLE:
         five = tables["five_channels"]
         nested, whole = five["nested"].mean(), five["all"].mean()
-        if nested >= max(whole - 0.03, _USABLE) and tables["channels"]["channels"].max() > 5:
+        if (
+            nested >= max(whole - 0.03, accuracy - 0.05)
+            and tables["channels"]["channels"].max() > 5
+        ):
             which = f" ({five['five'].iloc[0]})" if len(five) == 1 else ", chosen for each person,"
             yield (
-                f"Five channels{which} would save time. With five, the papers' decoder gets "
+                f"Five channels{which} would save time. With five, the CCA decoder gets "
                 f"{nested:.0%} (nested), and with all, {whole:.0%}."
             )

@@ -66,7 +66,7 @@ def gaze_shift(trials: Trials) -> float:
 
 
 def amplitudes(trials: Trials, frequencies: np.ndarray | list[float]) -> np.ndarray:
-    """Return complex amplitudes in µV, (epochs, channels, frequencies), phase 0 at the event."""
+    """Return complex amplitudes in µV, (epochs, channels, frequencies), phase 0 at time 0."""
     samples = trials.epochs.shape[2]
     times = trials.window[0] + np.arange(samples) / trials.rate
     waves = np.exp(-2j * np.pi * np.outer(times, frequencies))
@@ -74,6 +74,23 @@ def amplitudes(trials: Trials, frequencies: np.ndarray | list[float]) -> np.ndar
     parts = trials.epochs @ np.hstack([waves.real, waves.imag]).astype(trials.epochs.dtype)
     real, imaginary = np.split(parts.astype(float), 2, axis=2)
     return real + 1j * imaginary
+
+
+def from_event(trials: Trials) -> np.ndarray:
+    """Return the flicker's `amplitudes`, with each segment's phase counted from its trial's event.
+
+    A segment whose offset is unknown gives NaN.
+    """
+    offsets = np.zeros(len(trials.epochs)) if trials.offsets is None else trials.offsets
+    turns = np.outer(offsets, trials.frequencies)[:, None]
+    return amplitudes(trials, trials.frequencies) * np.exp(-2j * np.pi * turns)
+
+
+def first_segments(trials: Trials) -> Trials:
+    """Keep the earliest segments, since others are out of phase with them in an average."""
+    if trials.offsets is None or np.isnan(trials.offsets).all():
+        return trials
+    return trials.take(trials.offsets == np.nanmin(trials.offsets))
 
 
 def decibels(power: np.ndarray, reference: np.ndarray | float = 1.0) -> np.ndarray:

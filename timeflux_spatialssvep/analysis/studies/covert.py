@@ -9,7 +9,7 @@ from ..evaluation import Method, evaluate
 from ..fast import lda_scores
 from ..trials import Trials, Unsupported
 from ..validation import Split, itr
-from ._shared import amplitudes, gaze_shift, merit, nested_folds, pearson, window_ends
+from ._shared import amplitudes, from_event, gaze_shift, merit, nested_folds, pearson, window_ends
 from .accuracy import compare_decoders
 
 _MOST_CANDIDATES = 40
@@ -28,7 +28,9 @@ def r_squared(trials: Trials) -> pd.DataFrame:
     There is a row for each `frequency` and `channel`. A phase is measured from the mean phase of
     all trials, so that it does not wrap in the middle of them.
     """
-    codes, values = _two(trials)
+    codes, values = _two(trials)[0], from_event(trials)
+    known = np.isfinite(values[:, 0, 0])
+    codes, values = codes[known], values[known]
     centre = np.exp(1j * np.angle(values)).mean(axis=0)
     features = {"amplitude": np.abs(values), "phase": np.angle(values * centre.conj())}
     rows = [

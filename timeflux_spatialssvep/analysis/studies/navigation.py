@@ -12,7 +12,7 @@ from ..cutting import cut_like, flicker_seconds, starts
 from ..loading import open_source
 from ..trials import Trials, Unsupported
 from ..validation import itr
-from ._shared import amplitudes, pearson
+from ._shared import amplitudes, first_segments, pearson
 
 
 def _rounds(trials: Trials) -> list[list[Event]]:
@@ -92,7 +92,7 @@ def topography_similarity(trials: Trials) -> tuple[float, pd.DataFrame]:
     end = min(float(np.quantile(every, 0.25)), trials.window[1])
     if end < trials.window[0] + 0.2:
         raise Unsupported("The trials in use ended too early in the window.")
-    before, after = trials.take(cued).until(end), list[np.ndarray]()
+    before, after = first_segments(trials.take(cued)).until(end), list[np.ndarray]()
     for run, markers in uses.items():
         if long := [m for m, lit in zip(markers, lengths[run], strict=True) if lit >= end - 0.02]:
             recording = open_source(run.source, run.stream)

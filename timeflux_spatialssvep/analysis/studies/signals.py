@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import signal
 
 from ..trials import Trials
-from ._shared import amplitudes, decibels
+from ._shared import amplitudes, decibels, first_segments, from_event
 
 
 def _snr(trials: Trials) -> dict[str, np.ndarray]:
@@ -57,6 +57,7 @@ def spectra(trials: Trials) -> pd.DataFrame:
     which keeps only what is locked in phase to the event.
     """
     channel = _clearest(snr_maps(trials))
+    trials = first_segments(trials)
     eeg, frames = trials.epochs[:, trials.channels.index(channel)].astype(float), []
     size = max(eeg.shape[1], round(4 * trials.rate))
     for label in trials.classes:
@@ -83,7 +84,7 @@ def single_trial_responses(trials: Trials) -> pd.DataFrame:
     """
     maps = snr_maps(trials)
     channel = _clearest(maps)
-    values = amplitudes(trials, trials.frequencies)[:, trials.channels.index(channel)]
+    values = from_event(trials)[:, trials.channels.index(channel)]
     own = dict(zip(maps["target"], maps["frequency"], strict=True))
     rows = [
         (label, trial + 1, channel, frequency, abs(value), np.angle(value, deg=True))
@@ -95,4 +96,4 @@ def single_trial_responses(trials: Trials) -> pd.DataFrame:
         if len(trials.frequencies) == 2 or frequency == own[label]
     ]
     columns = ["target", "trial", "channel", "frequency", "amplitude_uv", "phase_deg"]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows, columns=columns).dropna()

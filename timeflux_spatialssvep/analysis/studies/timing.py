@@ -14,10 +14,10 @@ def _values(run: Run, label: str, key: str) -> np.ndarray:
 def timing_quality(trials: Trials) -> pd.DataFrame:
     """Return a row a file. What the file does not hold is NaN.
 
-    `trials` are those used, and `dropped` the trials and segments that are not. `refresh` is the
-    screen's, in Hz, and `late` the share of late frames. `light_seen` counts the trials in which
-    the photodiode saw the flicker; `latency_ms` and `jitter_ms` are the median and the standard
-    deviation of its onset after the marker.
+    `trials` and `epochs` are those used, and `dropped` the trials and segments that are not.
+    `refresh` is the screen's, in Hz, and `late` the share of late frames. `light_seen` counts the
+    trials in which the photodiode saw the flicker; `latency_ms` and `jitter_ms` are the median and
+    the standard deviation of its onset after the marker.
     """
     rows = []
     for run in trials.runs:
@@ -27,6 +27,7 @@ def timing_quality(trials: Trials) -> pd.DataFrame:
         row = {
             "file": run.name,
             "trials": len(run.markers),
+            "epochs": sum(len(marker.data["segments"]) for marker in run.markers),
             "dropped": len(run.dropped),
             "refresh": np.median(refresh) if len(refresh) else np.nan,
             "late": _values(run, "flicker_stops", "late").sum() / frames if frames else np.nan,
