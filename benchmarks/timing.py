@@ -36,7 +36,7 @@ async def measure(seconds: float) -> dict[str, np.ndarray]:
     ports = free_port(), free_port()
     ours = UI("dial", port=ports[0])
     stock = await asyncio.to_thread(_stock_ui, ports[1])
-    began, truth = clock.now(), []
+    began, truth = clock.now(), list[float]()
     errors: dict[str, list[float]] = {OURS: [], STOCK: [], ARRIVAL: []}
 
     def page_ms(now: float) -> float:

@@ -68,6 +68,8 @@ class _TextLoader(_StrictLoader):
 
 def parse_yaml(text: str, name: str, *, typed: bool = True) -> dict[str, Any]:
     """Parse a YAML mapping. Unless `typed`, every scalar but null stays text."""
+    # Text pasted from a web page has no-break spaces, which YAML does not take for spaces.
+    text = re.sub(r"(?m)^[ \xa0]+|[:,-]\xa0+", lambda found: found[0].replace("\xa0", " "), text)
     try:
         content = yaml.load(text, _StrictLoader if typed else _TextLoader)
     except yaml.MarkedYAMLError as error:
@@ -110,6 +112,10 @@ def explain(error: pydantic.ValidationError, keys: Iterable[str] = ()) -> tuple[
         return key, "this key is required."
     if fault["type"] == "value_error":
         return key, str(fault["ctx"]["error"])
+    if fault["type"] == "string_pattern_mismatch" and "[A-Za-z0-9_-]" in fault["ctx"]["pattern"]:
+        length = re.search(r"\{(\d+),(\d+)\}", fault["ctx"]["pattern"])
+        count = f"{length[1]} to {length[2]} " if length else ""
+        return key, f"must be {count}plain letters, digits, - or _, not {_shorten(repr(value))}."
     reason = f"{fault['msg'].replace('Input should', 'must')}, not {_shorten(repr(value))}."
     if fault["type"] == "too_long" or re.fullmatch(r"-?\d+,\d+", str(value)):
         reason += f" {_COMMA}"

@@ -12,4 +12,4 @@ edges:
   - {source: filtered, target: epochs}
   - {source: "epochs:events", target: "protocol:events_epochs"}
 feedback:
-  - {source: "protocol:events", target: "epochs:events_protocol"}
+  - {source: "protocol:events", target: "epochs:events"}

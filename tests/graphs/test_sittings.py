@@ -82,3 +82,21 @@ def test_another_decoder_part_stands_in(tmp_path, monkeypatch, part):
     monkeypatch.setenv("PATH", str(SCRIPTS), prepend=os.pathsep)
     with Sitting("board", tmp_path, GAIN=6, ROUNDS=5, WINDOW=(0.15, 1.5), DECODER=part) as run:
         assert right(run.select(5)) >= 4
+
+
+def test_stock_nodes_stand_in_for_our_filter_and_epoching(tmp_path):
+    stock = {
+        "bandpass": (
+            "timeflux_dsp.nodes.filters",
+            "IIRFilter",
+            {"frequencies": [2, 60], "order": 2},
+        ),
+        "epochs": ("timeflux.nodes.epoch", "Samples", {"trigger": "flicker_starts", "length": 1}),
+    }
+    run = Sitting("board", tmp_path, GAIN=6, ROUNDS=4, WINDOW=(0, 1), DECODER="cca-shrinkage")
+    for node in run.part.nodes:
+        node.module, node.name, node.params = stock.get(
+            node.id, (node.module, node.name, node.params)
+        )
+    with run:
+        assert right(run.select(5)) >= 4

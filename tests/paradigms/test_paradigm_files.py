@@ -43,6 +43,7 @@ def test_labels_stay_as_typed(tmp_path):
     [
         lambda text: codecs.BOM_UTF8 + text.encode("utf-8"),
         lambda text: text.encode("utf-16"),
+        lambda text: text.replace(": ", ":\xa0").replace("\n  ", "\n\xa0\xa0").encode("utf-8"),
         lambda text: codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
         lambda text: text.replace("\n", "\r\n").encode("utf-8"),
         lambda text: text.replace("\n", "\r").encode("utf-8"),
@@ -67,6 +68,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, save):
         ("contrast: 1", "contrast: 0,5", r"stimuli\[1\].contrast: .*a point, not a comma"),
         ("x: 10, y: 0", "x: 10,5, y: 0", "a point, not a comma"),
         ("[0.15, 3]", "[0,15, 3]", "timing.window: .*a point, not a comma"),
+        ("name: board", "name: my board", "name: must be 1 to 40 plain letters"),
         ("frequency: 15", "frequency: 50", "notch would remove the flicker"),
         ("frequency: 15", "frequency: .nan", r"stimuli\[1\].frequency"),
         ("title: Board", 'title: "C:\\Users"', "line 4: .*single quotes"),

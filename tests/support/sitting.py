@@ -58,14 +58,14 @@ class Sitting:
         text = (GRAPHS / f"{app}.yaml").read_text(encoding="utf-8").split("{% endif %}")[1]
         params = parse_yaml(text, app)["graphs"][0]["nodes"][0]["params"]
         self.plan = make_plan(Settings(DATA=str(folder), **settings), params["paradigm"])
-        self._part = load_parts(params["parts"], self.plan)
-        self._part.nodes = [node for node in self._part.nodes if node.id != "ui"]
+        self.part = load_parts(params["parts"], self.plan)
+        self.part.nodes = [node for node in self.part.nodes if node.id != "ui"]
         self.page = Page([stimulus.frequency for stimulus in self.plan["paradigm"].stimuli])
 
     def __enter__(self):
         self._clock.start()
         try:
-            self.circuit = Circuit(self._part, {"ui": self.page})
+            self.circuit = Circuit(self.part, {"ui": self.page})
         except BaseException:
             self._clock.stop()
             raise
