@@ -37,9 +37,11 @@ run({
     if (shell.stage.dataset.sign !== sign) shell.stage.dataset.sign = sign;
   },
 
-  render({ app: { last } }, { shell }) {
-    const truth = last?.answer === last?.truth ? "Right." : `There were ${last?.truth}.`;
-    setText(shell.extra, last ? `You counted ${last.answer}. ${truth}` : "");
+  render({ app: { last }, question, phase }, { shell }) {
+    // It stays until the next question, since nobody can read it while fixating.
+    if (question || phase !== "calibration") setText(shell.extra, "");
+    else if (last)
+      setText(shell.extra, `Last count: you said ${last.answer}, and it was ${last.truth}.`);
   },
 
   panel({ question }, { send }) {

@@ -4,14 +4,8 @@
 
 import { el, svg } from "../shared/dom.js";
 
-/** A sign for each state, so that colour is not needed, and what to do about it. */
-const STATES = {
-  good: ["", ""],
-  flat: ["–", "Check that the electrode is plugged in and not bridged."],
-  noisy: ["!", "Add gel, and ask the participant to relax jaw and neck."],
-  mains: ["~", "Improve the contact, and move power cables away."],
-  excluded: ["×", ""],
-};
+/** A sign for each state, so that colour is not needed. */
+const SIGNS = { good: "", flat: "–", noisy: "!", mains: "~", excluded: "×" };
 
 /**
  * @param {Channel[]} channels
@@ -20,8 +14,8 @@ const STATES = {
  */
 export function scalp(channels, excluded, toggle) {
   const placed = channels.filter(({ x, y }) => x !== null && y !== null);
-  const reach = Math.max(1, ...placed.map(({ x, y }) => Math.hypot(x ?? 0, y ?? 0)));
-  const size = Math.min(11.5, 62 / Math.sqrt(placed.length));
+  const reach = Math.max(0.85, ...placed.map(({ x, y }) => Math.hypot(x ?? 0, y ?? 0)));
+  const size = Math.min(12, 56 / Math.sqrt(placed.length));
   /** @param {Channel} channel */
   const electrode = (channel) => {
     const { name, x, y } = channel;
@@ -32,10 +26,10 @@ export function scalp(channels, excluded, toggle) {
       "aria-pressed": String(state === "excluded"),
       click: () => toggle(name),
     };
-    const node = el("button", attributes, name, STATES[state][0] && el("b", {}, STATES[state][0]));
+    const node = el("button", attributes, name, SIGNS[state] && el("b", {}, SIGNS[state]));
     if (x !== null && y !== null) {
-      node.style.left = `${50 + (43 * x) / reach}%`;
-      node.style.top = `${52 - (43 * y) / reach}%`;
+      node.style.left = `${50 + (41 * x) / reach}%`;
+      node.style.top = `${52 - (41 * y) / reach}%`;
     }
     return node;
   };
@@ -48,22 +42,12 @@ export function scalp(channels, excluded, toggle) {
   const head = el("div", { class: "head" }, outline, ...placed.map(electrode));
   head.style.setProperty("--size", String(size));
   const others = channels.filter((channel) => !placed.includes(channel));
-  const legend = Object.entries(STATES).map(([state, [sign]]) =>
+  const legend = Object.entries(SIGNS).map(([state, sign]) =>
     el("span", {}, el("i", { class: state }, sign), state),
   );
   return [
     placed.length > 0 && head,
     el("div", { class: "unplaced" }, ...others.map(electrode)),
     el("p", { class: "legend quiet" }, ...legend),
-    ...advice(channels.filter(({ name }) => !excluded.includes(name))),
   ];
-}
-
-/** @param {Channel[]} channels */
-function advice(channels) {
-  return Object.entries(STATES).map(([state, [, remedy]]) => {
-    const names = channels.filter((each) => each.state === state).map(({ name }) => name);
-    const text = `${names.join(", ")}: ${state === "mains" ? "mains hum" : state}. ${remedy}`;
-    return remedy && names.length > 0 && el("p", { class: "note" }, text);
-  });
 }

@@ -75,7 +75,7 @@ function warning(page, state) {
   const { session, device, app } = page;
   const { title, stimuli, rules } = session.paradigm;
   const rates = [...new Set(stimuli.map((stimulus) => stimulus.frequency))].join(" and ");
-  const calibrated = Boolean(state.result) && rules !== "timing";
+  const calibrated = !["eog", "calibration"].includes(state.phase) && rules !== "timing";
   const content = () => {
     const change = () => page.remember({ gentle: gentle.checked });
     /** @type {HTMLInputElement} */

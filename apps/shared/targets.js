@@ -15,7 +15,11 @@ class Mark {
 
   /** @param {string} kind @param {Target} target */
   constructor(kind, target) {
-    const ring = svg("svg", { class: "evidence", viewBox: "0 0 100 100" }, this.#arc);
+    const ring = svg(
+      "svg",
+      { class: "evidence", viewBox: "0 0 100 100", "aria-hidden": "true" },
+      this.#arc,
+    );
     this.target = target;
     this.text = el("bdi", {}, target.label);
     this.node = el("div", { class: `mark ${kind}`, "data-label": target.label }, ring, this.text);

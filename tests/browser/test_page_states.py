@@ -79,7 +79,9 @@ def test_the_operator_sees_bad_channels_and_what_to_do(page):
     channels = [{"name": n, "state": s, "rms": 9, "x": y and 0, "y": y} for n, s, y in channels]
     rig.tell("quality", {"channels": channels, "snr": 7.25})
     rig.tell("sync", {"error_ms": 3.0, "drift_ppm": 12})
-    for text in ("Cz: mains hum. Improve", "<i>odd</i>: flat. Check", "7.3 dB", "over 1 ms"):
+    rig.show(problems=[{"id": "mains", "text": "Mains hum on Cz."}])
+    expect(button(page, "Cz: mains")).to_have_text("Cz~")
+    for text in ("Mains hum on Cz.", "7.3 dB", "over 1 ms"):
         expect(page.get_by_text(text)).to_be_visible()
     button(page, "<i>odd</i>: flat").click()
     assert rig.sent("exclude")[0]["channels"] == ["<i>odd</i>"]

@@ -7,7 +7,14 @@ from timeflux_spatialssvep.locations import PAGES
 from timeflux_spatialssvep.paradigms import load_paradigm
 from timeflux_spatialssvep.paradigms.session import Session
 
-RIG = Path(__file__).resolve().parents[1] / "browser" / "rig.js"
+SCRIPTS = Path(__file__).resolve().parents[1] / "browser"
+# Short trials that a busy machine does not spoil.
+QUICK = {
+    "timing": dict.fromkeys(("rest", "jitter", "round_pause", "block_pause"), 0)
+    | {"cue": 0.3, "window": [0.15, 0.85], "feedback": 0.1, "late_frames": 1},
+    "calibration": {"rounds": 6, "min_rounds": None},
+    "decoding": {"decoder": "likelihood", "idle": False, "adapt": False},
+}
 
 
 def expect(locator):
@@ -21,6 +28,34 @@ def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
 
 
+def quick(app, folder, **changes):
+    """Write a quick version of an app's paradigm, and return the settings that run it."""
+    paradigm = load_paradigm(load_paradigm(app, changes=QUICK), changes=changes)
+    path = folder / "quick.yaml"
+    path.write_text(paradigm.model_dump_json(), encoding="utf-8")
+    return {"PARADIGM": path, "GAIN": 8}
+
+
+def visit(page, host, name):
+    """Open a page of the real process, watched by browser/spy.js."""
+    page.add_init_script(path=SCRIPTS / "spy.js")
+    page.goto(f"{host.serving().url}/{name}/")
+    return page
+
+
+def until(page, script):
+    """Return the first true value of some JavaScript. It is tried without waiting for frames."""
+    return page.wait_for_function(f"() => spy.state && ({script})", polling=20).json_value()
+
+
+def selections(page, count):
+    """Wait for so many entries in the log, and return each as (result, intent or None)."""
+    entries = page.get_by_role("log").locator(".entry")
+    expect(entries.nth(count - 1)).to_be_attached()
+    pairs = (text.partition(" meant ") for text in entries.all_text_contents()[:count])
+    return [(result, intent or None) for result, _, intent in pairs]
+
+
 class Rig:
     """A page whose frames, clocks and messages come from the test (see browser/rig.js)."""
 
@@ -30,7 +65,7 @@ class Rig:
         self.state = Session(self.paradigm, seed=0).view()
         folder = "operator" if role == "operator" else app
         page.route("**/*", lambda r: r.fulfill(path=PAGES / urlsplit(r.request.url).path[1:]))
-        page.add_init_script(path=RIG)
+        page.add_init_script(path=SCRIPTS / "rig.js")
         page.goto(f"http://127.0.0.1/{folder}/index.html")
         self.open(**screen)
 

@@ -1,0 +1,61 @@
+"""The dial from Start to selections, with the simulated EEG arriving over real LSL."""
+
+import dataclasses
+import uuid
+
+import numpy as np
+from browsing import button, expect, quick, selections, until, visit
+from running import Running
+
+from timeflux_spatialssvep.io import load_calibration, save_calibration
+from timeflux_spatialssvep.locations import GRAPHS
+
+DIGITS = np.array(list("583917246"))
+
+
+def hits(page, count):
+    """Mark the right selections. The digits are wanted in turn; the first nine show from where."""
+    results = np.array([result for result, _ in selections(page, count)])
+    turns = (results == np.resize(np.roll(DIGITS, shift), count) for shift in range(9))
+    return max(turns, key=lambda marks: marks[:9].sum())
+
+
+def shuffled(path):
+    data = load_calibration(path)
+    order = np.argsort(data.labels, kind="stable")
+    labels = np.random.default_rng(0).permutation(sorted(data.labels)).tolist()
+    return dataclasses.replace(data, epochs=data.epochs[order], labels=labels)
+
+
+def test_calibrate_then_load_then_fall_to_chance_on_shuffled_labels(new_page, tmp_path):
+    stream = uuid.uuid4().hex
+    settings = quick("dial", tmp_path, calibration={"rounds": 3}, decoding={"decoder": "auto"})
+    settings |= {"STREAM": stream, "LSL_OUT": stream, "SIMULATED": True}
+    amplifier = GRAPHS / "examples" / "simulated_amplifier.yaml"
+    with Running.graph(amplifier, tmp_path, INTENTS=",".join(DIGITS), **settings):
+        with Running.graph("dial", tmp_path, SOURCE="lsl", **settings) as host:
+            page = visit(new_page(), host, "dial")
+            button(page, "Start").click()
+            expect(page.get_by_text("Cross-validated accuracy on 27 trials")).to_be_visible()
+            page.evaluate("document.querySelector('.card .primary')?.click()")
+            assert hits(page, 9).sum() >= 8
+            page.close()
+
+        [saved] = tmp_path.rglob("*-epo.fif")
+        control = save_calibration(saved.parent, shuffled(saved), "dial-shuffled")
+        with Running.graph("dial", tmp_path, SOURCE="lsl", CALIBRATION=saved, **settings) as host:
+            page = visit(new_page(), host, "dial")
+            button(page, "Start").click()
+            until(page, "spy.state.phase === 'use' || spy.state.pause")
+            page.evaluate("document.querySelector('.card .primary')?.click()")
+            assert hits(page, 9).sum() >= 8
+            button(page, "Stop").click()
+            before = len(until(page, "!spy.state.armed && spy.state.selections"))
+
+            operator = visit(new_page(), host, "operator")
+            operator.get_by_label("Saved calibrations").select_option(control.name)
+            button(operator, "Load").click()
+            expect(operator.get_by_text(f"File: {control.name}")).to_be_visible()
+            operator.close()
+            button(page, "Start").click()
+            assert hits(page, before + 14)[before:].sum() <= 6, "chance is 1.6 of 14"
