@@ -54,5 +54,5 @@ def command(
     write_recording(out, recording)
     click.echo(
         f"Wrote '{out}': {recording.times[-1]:.0f} s of simulated EEG, {len(recording.eeg)} "
-        f"channels, {len(recording.markers())} trials" + f", {games} games" * bool(games) + "."
+        f"channels, {len(recording.markers())} trials."
     )
