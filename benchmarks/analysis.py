@@ -60,9 +60,10 @@ def textbook(trials: Trials, split: Split) -> str:
     return lda.fit(table[train], trials.labels[train]).predict(table[test])[0]
 
 
-def run_report(path: Path) -> tuple[float, float]:
+def run_report(path: Path, decoder: str) -> tuple[float, float]:
     """Return the CPU seconds and the peak gigabytes of `spatialssvep report`."""
     command = [sys.executable, "-m", "timeflux_spatialssvep", "report", str(path)]
+    command += ["--decoder", decoder]
     command += ["--out", str(path.with_suffix(".html")), "--tables", str(path.parent / "tables")]
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     with tempfile.TemporaryFile() as log:
@@ -96,11 +97,11 @@ def main() -> None:
         print(f"{name:<42}{figure}{'' if met else '  MISSED'}", flush=True)
         missed.append(not met)
 
-    paradigm = load_paradigm("dial", "paper", {"decoding": {"decoder": "auto"}})
+    paradigm = load_paradigm("dial", "paper")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "dial_raw.fif"
         write_recording(path, simulate(paradigm, 60))
-        report, peak = run_report(path)
+        reports = {decoder: run_report(path, decoder) for decoder in ("cca-lda", "auto")}
         trials = load_trials(path)
     show("Input (simulated)", "{} trials, {} channels, {} samples".format(*trials.epochs.shape))
     result, fast = timed(lambda: evaluate(trials, Method("cca-lda", "loo")), 3)
@@ -124,11 +125,12 @@ def main() -> None:
         show(f"Refitting {name}", f"{naive[name]:.0f} s, scaled up from {sample} folds")
         show("  same predictions", f"{same} of {sample}", same == sample)
         show("  speed-up (target 100)", f"{naive[name] / fast:.0f}", naive[name] >= 100 * fast)
-    share, own = (report / seconds for seconds in naive.values())
-    show("Whole report, with auto", f"{report:.0f} s")
-    show("  of textbook refitting (target 0.2)", f"{share:.2f}", share < 0.2)
-    show("  of refitting our estimator", f"{own:.2f}")
-    show("  peak memory (target 2 GB)", f"{peak:.2f} GB", peak < 2)
+    for decoder, (report, peak) in reports.items():
+        share, own = (report / seconds for seconds in naive.values())
+        show(f"Whole report, with {decoder}", f"{report:.0f} s")
+        show("  of textbook refitting (target 0.2)", f"{share:.2f}", share < 0.2)
+        show("  of refitting our estimator", f"{own:.2f}")
+        show("  peak memory (target 2 GB)", f"{peak:.2f} GB", peak < 2)
 
     for decoder, count in (("cca-lda", 540), ("auto", 54)):
         few, many = (five_folds(grown(trials, n), decoder) for n in (count, 10 * count))

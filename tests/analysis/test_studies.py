@@ -43,6 +43,11 @@ def test_the_permutation_tests_find_a_signal_and_rarely_find_one_in_noise():
     assert clear["p"][0] == 0.05 < noise["p"][0] and clear["chance"][0] < 0.45
 
 
+def test_the_refitted_shuffles_keep_the_balance_of_the_folds():
+    rows = studies.refitted_permutation_test(toy_trials("abcdef", 5, gain=0), 5, 39)
+    assert rows["chance"][0] == pytest.approx(1 / 6, abs=0.035)
+
+
 def test_always_naming_the_commonest_class_is_no_better_than_chance():
     result = evaluate(toy_trials(), Method("cca-lda"))
     result.truth[:24], result.predictions[:] = "a", "a"

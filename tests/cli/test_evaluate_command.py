@@ -106,7 +106,7 @@ def test_a_simulated_file_needs_no_options_and_is_called_simulated(tmp_path):
     path = tmp_path / "sides.xdf"
     write_recording(path, simulate("covert_sides", 4, rate=128))
     text = run(path, "--decoder sides-ssvep --folds 2").stdout
-    assert text.count("simulated") == 2 and "segments of 8 trials" in text
+    assert text.count("simulated") == 3 and "segments of 8 trials" in text
     arguments = path, "--decoder sides-ssvep --train 6"
     assert result(*arguments)["predictions"] == result(*arguments, "--online")["predictions"]
 

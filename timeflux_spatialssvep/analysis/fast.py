@@ -17,6 +17,7 @@ from .validation import Split
 
 FAST_DECODERS = ("cca-lda", "cca-shrinkage")
 _BATCH = 8  # trials at a time, which keeps them in the processor's cache
+_SPLITS = 32  # at a time, which makes one large matrix product of many small ones
 _TOLERANCE = 1e-8  # scikit-learn's LDA ignores directions with less of the variance
 
 
@@ -62,14 +63,15 @@ class FastCCA:
         """Return all epochs' features, (epochs, classes, M), by the filters of `train`."""
         xx, xy, _ = self.moments
         features = np.zeros((len(xx), len(self.classes), min(xy.shape[1:])))
-        self._refit(features, train, np.unique(self.codes[train]))
+        present = np.unique(self.codes[train])
+        features[:, present] = self._filtered([train[self.codes[train] == c] for c in present])
         return features
 
-    def _refit(self, features: np.ndarray, train: np.ndarray, classes: np.ndarray) -> None:
-        members = (train[self.codes[train] == code] for code in classes)
-        A, B = zip(*(canonical_filters(self.moments.take(rows)) for rows in members), strict=True)
+    def _filtered(self, sets: list[np.ndarray]) -> np.ndarray:
+        """Return all epochs' correlations, (epochs, sets, M), by the filters of each set."""
+        A, B = zip(*(canonical_filters(self.moments.take(rows)) for rows in sets), strict=True)
         values = _correlations(*self._packed, self.moments.yy, np.hstack(A), np.hstack(B))
-        features[:, classes] = values.reshape(len(values), len(classes), -1)
+        return values.reshape(len(values), len(sets), -1)
 
     def scores(self, features: np.ndarray, train: np.ndarray, test: np.ndarray) -> np.ndarray:
         """Fit the LDA and return its scores, (test, classes)."""
@@ -86,15 +88,20 @@ class FastCCA:
         xx, xy, _ = self.moments
         features = np.zeros((len(xx), len(self.classes), min(xy.shape[1:])))
         fitted, found = np.zeros(len(xx), bool), [np.empty(0, int)] * len(splits)
-        for n in sorted(range(len(splits)), key=lambda n: self.codes[splits[n][1][0]]):
-            train, test = splits[n]
-            before, fitted = fitted, np.zeros(len(xx), bool)
-            fitted[train] = True
-            changed, present = np.unique(self.codes[before != fitted]), np.unique(self.codes[train])
-            if len(stale := np.intersect1d(changed, present)):
-                self._refit(features, train, stale)
-            seen = features if len(present) == len(self.classes) else features[:, present]
-            found[n] = self.scores(seen, train, test).argmax(axis=1)
+        order = sorted(range(len(splits)), key=lambda n: self.codes[splits[n][1][0]])
+        for first in range(0, len(order), _SPLITS):
+            batch, stale, sets = order[first : first + _SPLITS], [], []
+            for train, _ in (splits[n] for n in batch):
+                before, fitted = fitted, np.bincount(train, minlength=len(xx)) > 0
+                stale.append(np.intersect1d(self.codes[before != fitted], self.codes[train]))
+                sets += [train[self.codes[train] == code] for code in stale[-1]]
+            fresh = iter(self._filtered(sets).swapaxes(0, 1) if sets else ())
+            for n, codes in zip(batch, stale, strict=True):
+                for code in codes:
+                    features[:, code] = next(fresh)
+                present = np.bincount(self.codes[splits[n][0]], minlength=len(self.classes)) > 0
+                seen = features if present.all() else features[:, present]
+                found[n] = self.scores(seen, *splits[n]).argmax(axis=1)
         return self.classes[np.concatenate(found)]
 
     def hits(self, splits: Sequence[Split]) -> np.ndarray:

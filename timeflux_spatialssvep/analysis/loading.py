@@ -174,9 +174,10 @@ def _check_found(
             f"There is no labelled trial in {files}. `spatialssvep inspect` lists a file's events."
         )
     if missing := [f"'{label}'" for label in events or () if label not in labels]:
+        known = [f'"{each}"' if "," in each else each for each in trials.in_order(list(labels))]
         raise ValueError(
             f"There is no event {names.listing(missing)} in {files}. Choose from: "
-            f"{names.listing(trials.in_order(list(labels)), 30)}."
+            f"{names.listing(known, 30)}."
         )
     if not epochs:
         reasons = count_reasons(each.reason for run in trials.runs for each in run.dropped)

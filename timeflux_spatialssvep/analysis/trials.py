@@ -25,6 +25,11 @@ class Dropped(NamedTuple):
     reason: str
 
 
+def gaze_shift(paradigm: Paradigm | None) -> float:
+    """Return the seconds before the event that a selection also takes: the cue, or else 1."""
+    return paradigm.timing.cue if paradigm else 1.0
+
+
 def count_reasons(reasons: Iterable[str]) -> list[tuple[str, int]]:
     """Count reasons for dropping, commonest first. Those that differ in a size are one."""
     return Counter(re.sub(r" by [\d.]+ degrees", "", reason) for reason in reasons).most_common()

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ..analysis import Trials
     from ..analysis.evaluation import Evaluation
     from ..io import Recording
+    from ..paradigms import Paradigm
 
 _WIDEST_MATRIX = 20
 
@@ -66,8 +67,18 @@ def command(files: tuple[Path, ...], as_json: bool, **given: Any) -> None:
         click.echo(f"Warning: {warning}", err=True)
 
 
-def _basis(seconds: float) -> str:
-    return f"{seconds:.2f} s from the event to the decision, and no time to shift the gaze"
+def _speed(
+    accuracy: float | None, classes: int, seconds: float | None, paradigm: "Paradigm | None"
+) -> dict[str, Any]:
+    from ..analysis.trials import gaze_shift
+    from ..analysis.validation import itr
+
+    shift = gaze_shift(paradigm)
+    rates = [
+        None if accuracy is None or not seconds else itr(accuracy, classes, seconds + more)
+        for more in (0, shift)
+    ]
+    return {"seconds": seconds, "itr": rates[0], "shift": shift, "itr_with_shift": rates[1]}
 
 
 def _summarise(evaluation: "Evaluation", sets: list["Trials"], online: bool) -> dict[str, Any]:
@@ -76,9 +87,7 @@ def _summarise(evaluation: "Evaluation", sets: list["Trials"], online: bool) -> 
     return {
         "accuracy": evaluation.accuracy,
         "interval": evaluation.interval,
-        "itr": evaluation.itr,
-        "itr_counts": _basis(evaluation.seconds),
-        "seconds": evaluation.seconds,
+        **_speed(evaluation.accuracy, len(evaluation.classes), evaluation.seconds, trials.paradigm),
         "trials": len(evaluation.truth),
         "whole_trials": len(set(evaluation.groups)),
         "classes": evaluation.classes,
@@ -110,7 +119,7 @@ def _summarise(evaluation: "Evaluation", sets: list["Trials"], online: bool) -> 
 
 def _reproduce(recording: "Recording") -> dict[str, Any]:
     from ..analysis.cutting import cancelled
-    from ..analysis.validation import confusion, interval, itr
+    from ..analysis.validation import confusion, interval
     from ..paradigms import load_paradigm
     from .online import reproduce
 
@@ -125,9 +134,7 @@ def _reproduce(recording: "Recording") -> dict[str, Any]:
     return {
         "accuracy": accuracy,
         "interval": None if accuracy is None else interval(accuracy, len(scored)),
-        "itr": itr(accuracy, len(classes), seconds) if accuracy is not None and seconds else None,
-        "itr_counts": _basis(seconds) if seconds else None,
-        "seconds": seconds,
+        **_speed(accuracy, len(classes), seconds, paradigm),
         "trials": len(decisions),
         "whole_trials": len(decisions),
         "classes": classes,
@@ -171,7 +178,11 @@ def _lines(result: dict[str, Any]) -> list[str]:
         against = f"95% interval {low:.1%} to {high:.1%}; chance {1 / len(classes):.1%}"
         rows.append(("Accuracy", f"{result['accuracy']:.1%}{mark} ({against})"))
     if result["itr"] is not None:
-        rows.append(("ITR", f"{result['itr']:.1f} bit/min{mark}, counting {result['itr_counts']}"))
+        counted = f"counting {result['seconds']:.2f} s from the event to the decision"
+        rows.append(("ITR", f"{result['itr']:.1f} bit/min{mark}, {counted}"))
+        if result["shift"]:
+            counted = f"counting {result['shift']:g} s more to shift the gaze"
+            rows.append(("", f"{result['itr_with_shift']:.1f} bit/min{mark}, {counted}"))
     chosen = f" ({result['chosen']})" if result["chosen"] else ""
     rows.append(("Decoder", result["decoder"] + chosen))
     parts = f"{trials} segments of " if result["whole_trials"] < trials else ""

@@ -7,7 +7,8 @@ import pandas as pd
 
 from .. import studies
 from ..evaluation import Method
-from ..trials import Unsupported, count_reasons
+from ..trials import Unsupported, count_reasons, gaze_shift
+from ..validation import itr
 from . import plots
 from .page import Block, Section, Tables, averaged, table, with_mean
 from .person import Person
@@ -19,7 +20,7 @@ _MANY_TRIALS = 250
 def _accuracy(person: Person) -> Tables:
     result, trials = person.evaluation, person.trials
     p, shuffled = studies.permutation_test(result)
-    low, high = result.interval
+    (low, high), shift = result.interval, gaze_shift(trials.paradigm)
     summary = {
         "trials": len(set(result.groups)),
         "classes": len(result.classes),
@@ -30,6 +31,8 @@ def _accuracy(person: Person) -> Tables:
         "p": p,
         "itr": result.itr,
         "seconds": result.seconds,
+        "shift": shift,
+        "itr_with_shift": itr(result.accuracy, len(result.classes), result.seconds + shift),
         "decoder": result.decoder,
         "scheme": result.scheme,
         "simulated": person.everything.simulated,

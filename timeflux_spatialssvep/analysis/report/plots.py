@@ -75,7 +75,7 @@ def curve(axes: Axes, frame: pd.DataFrame, x: str, y: str, label: str, **look: A
     look = FIRST | look
     if frame["person"].nunique() > 1:
         for _, rows in frame.groupby("person"):
-            axes.plot(rows[x], rows[y], **look | {"marker": "", "linewidth": 0.6, "alpha": 0.4})
+            axes.plot(rows[x], rows[y], **look | {"marker": "", "linewidth": 0.7, "alpha": 0.55})
     mean = frame.groupby(x)[y].mean()
     axes.plot(mean.index, mean, label=label, linewidth=1.8, clip_on=False, **look)
     if pd.api.types.is_integer_dtype(frame[x]):

@@ -87,7 +87,10 @@ def _show_lengths(tables: Tables) -> Iterator[Block]:
     shift = (rows["seconds"] - rows["end"]).mean()
     caption = f"The ITR counts the time to the end of the window, and {shift:g} s to shift gaze."
     yield plots.picture(figure, f"Accuracy and ITR against length. {caption}")
-    yield table(averaged(tables, "lengths", ["end"], ["accuracy", "itr", "seconds"]), end="End (s)")
+    names = [name for name in ("lengths_one_fit", "lengths") if name in tables]
+    figures = ["accuracy", "itr", "seconds"]
+    means = [averaged(tables, name, ["decoder", "end"], figures) for name in names]
+    yield table(pd.concat(means), end="End (s)")
     if "best_length" in tables:
         yield f"The length with the highest ITR. {NESTED}"
         shown = ["end", "optimistic", "optimistic_itr", "seconds"]

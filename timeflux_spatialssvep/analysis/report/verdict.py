@@ -29,8 +29,10 @@ def verdict(tables: Tables) -> list[str]:
         headline = "It is better than chance, but makes too many errors for comfortable use"
     speed = (
         f"That is {mean['itr']:.1f} bit/min, counting {mean['seconds']:.2f} s from the event to "
-        "the decision and no time to shift the gaze."
+        "the decision"
     )
+    if mean["shift"]:
+        speed += f", or {mean['itr_with_shift']:.1f} with {mean['shift']:.2g} s to shift the gaze"
     against = f"among {mean['classes']:.0f} classes, where chance is {mean['chance']:.1%}"
     if len(rows) == 1:
         p = "p < 0.001" if mean["p"] < 0.001 else f"p = {mean['p']:.3f}"
@@ -45,7 +47,7 @@ def verdict(tables: Tables) -> list[str]:
             f"(from {rows['accuracy'].min():.0%} to {rows['accuracy'].max():.0%}) {against}. "
             f"{above.sum()} of the {len(rows)} are above chance (p < {_SIGNIFICANT})."
         )
-    found = [f"{headline}{mark}.", f"{figures} {speed}" if above.any() else figures]
+    found = [f"{headline}{mark}.", f"{figures} {speed}." if above.any() else figures]
     if "games_summary" in tables:
         games = tables["games_summary"]
         found.append(f"{games['won'].sum()} of {games['played'].sum()} games were won.")
@@ -136,7 +138,7 @@ def _gains(tables: Tables, accuracy: float) -> Iterator[str]:
         whole = tables["lengths"].groupby("person").last().mean(numeric_only=True)
         if best["nested_itr"] > 1.15 * whole["itr"] and best["nested"] >= accuracy - 0.1:
             yield (
-                f"Shorten the trials, or let the decoder stop when it is sure. The CCA decoder "
+                f"The whole window is not needed: shorten it, or keep early stopping on. The CCA decoder "
                 f"gives {best['nested_itr']:.0f} bit/min at {best['nested_seconds']:.1f} s a "
                 f"selection (nested), and {whole['itr']:.0f} at {whole['seconds']:.1f} s. Both "
                 "count a gaze shift."

@@ -60,11 +60,6 @@ def window_ends(trials: Trials) -> list[float]:
     return [end for end in ends if start + 0.25 <= end <= stop - step / 2] + [stop]
 
 
-def gaze_shift(trials: Trials) -> float:
-    """Return the seconds before the event that a selection also takes: the cue, or else 1."""
-    return trials.paradigm.timing.cue if trials.paradigm else 1.0
-
-
 def amplitudes(trials: Trials, frequencies: np.ndarray | list[float]) -> np.ndarray:
     """Return complex amplitudes in µV, (epochs, channels, frequencies), phase 0 at time 0."""
     samples = trials.epochs.shape[2]

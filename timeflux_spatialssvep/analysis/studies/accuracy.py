@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..evaluation import Evaluation, Method, evaluate
+from ..evaluation import Decision, Evaluation, Method, evaluate
 from ..trials import Trials
-from ..validation import make_folds, time_order
+from ..validation import fit, make_folds, time_order
 from ._shared import paper_decoder
 
 
@@ -43,12 +43,15 @@ def refitted_permutation_test(
 ) -> pd.DataFrame:
     """Cross-validate the papers' CCA decoder anew for each shuffle of the labels.
 
+    Labels are shuffled within folds. Across them, the classes' balance would be upset, which
+    lowers the accuracy and so would make noise look significant.
     Returns one row: `decoder`, `accuracy`, `chance` (the shuffles' mean), `p` and `permutations`.
     """
     fast, splits = paper_decoder(trials), make_folds(trials.groups, folds)
-    rng, order = np.random.default_rng(0), time_order(trials.groups)
+    rng = np.random.default_rng(0)
+    blocks = [(fast.codes[test], time_order(trials.groups[test])) for _, test in splits]
     accuracy = fast.hits(splits).mean()
-    shuffles = (_shuffled(fast.codes, order, rng) for _ in range(permutations))
+    shuffles = (np.hstack([_shuffled(*b, rng) for b in blocks]) for _ in range(permutations))
     null = np.array([replace(fast, codes=codes).hits(splits).mean() for codes in shuffles])
     p = (1 + np.sum(null >= accuracy)) / (1 + permutations)
     row = fast.decoder, accuracy, null.mean(), p, permutations
@@ -67,13 +70,15 @@ def compare_decoders(
     Returns a row a decoder: `accuracy`, its interval (`low`, `high`), `itr` and the `seconds` that
     it counts, the `scheme`, or a `note` on why it cannot run. A `known` result is reused.
     """
-    rows = []
+    method, rows = method or Method(), []
+    once = test is not None or method.train is not None
+    decide = _bare if once and method.stop is None and method.idle is None else None
     for name in decoders or _suited(trials, known):
         try:
             if known and known.decoder == name:
                 result = known
             else:
-                result = evaluate(trials, replace(method or Method(), decoder=name), test)
+                result = evaluate(trials, replace(method, decoder=name), test, decide=decide)
             row = {key: getattr(result, key) for key in ("accuracy", "itr", "seconds", "scheme")}
             row["low"], row["high"] = result.interval
         except ValueError as error:
@@ -81,6 +86,12 @@ def compare_decoders(
         rows.append({"decoder": name, **row})
     columns = ["decoder", "accuracy", "low", "high", "itr", "seconds", "scheme", "note"]
     return pd.DataFrame(rows, columns=columns)
+
+
+def _bare(train: Trials, test: Trials, name: str) -> list[Decision]:
+    """Predict as plain folds do, which saves calibrating probabilities that nobody reads."""
+    model = fit(train.decoder(name), train.epochs, train.labels, train.groups)
+    return [(label, test.window[1]) for label in model.predict(test.epochs)]
 
 
 def _suited(trials: Trials, known: Evaluation | None) -> list[str]:

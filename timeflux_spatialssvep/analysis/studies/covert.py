@@ -7,9 +7,9 @@ import pandas as pd
 
 from ..evaluation import Method, evaluate
 from ..fast import lda_scores
-from ..trials import Trials, Unsupported
+from ..trials import Trials, Unsupported, gaze_shift
 from ..validation import Split, itr
-from ._shared import amplitudes, from_event, gaze_shift, merit, nested_folds, pearson, window_ends
+from ._shared import amplitudes, from_event, merit, nested_folds, pearson, window_ends
 from .accuracy import compare_decoders
 
 _MOST_CANDIDATES = 40
@@ -53,7 +53,10 @@ def window_lengths(trials: Trials, folds: int = 5, decoder: str | None = None) -
     dots = trials.paradigm and trials.paradigm.stimuli[0].shape == "dots"
     method, rows = Method(decoder or ("dots-fisher" if dots else "sides-ssvep"), folds), []
     for end in window_ends(trials):
-        accuracy, seconds = evaluate(trials.until(end), method).accuracy, end + gaze_shift(trials)
+        accuracy, seconds = (
+            evaluate(trials.until(end), method).accuracy,
+            end + gaze_shift(trials.paradigm),
+        )
         rows.append((end, accuracy, itr(accuracy, 2, seconds), seconds, 0.5, method.decoder))
     return pd.DataFrame(rows, columns=["end", "accuracy", "itr", "seconds", "chance", "decoder"])
 

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from ..fast import FastCCA, lda_scores
-from ..trials import Trials, Unsupported
+from ..trials import Trials, Unsupported, gaze_shift
 from ..validation import Split, itr, make_folds
-from ._shared import gaze_shift, merit, nested_folds, paper_decoder, window_ends
+from ._shared import merit, nested_folds, paper_decoder, window_ends
 
 Subset = tuple[int, ...]
 _EXHAUSTIVE = 9  # with more targets, they are dropped one by one
@@ -36,7 +36,7 @@ def target_subsets(trials: Trials, folds: int = 5) -> pd.DataFrame:
         chosen = _best_subsets(fast, [(fast.features(train), train, test) for train, test in inner])
         for size, subset in chosen.items():
             held_out[size].extend(_subset_merits(fast, [fitted], subset) > 0.5)
-    rows, seconds = [], trials.window[1] + gaze_shift(trials)
+    rows, seconds = [], trials.window[1] + gaze_shift(trials.paradigm)
     for size in range(2, classes + 1):
         optimistic = float(np.mean(_subset_merits(fast, outer, best[size]) > 0.5))
         honest = float(np.mean(held_out[size])) if held_out[size] else np.nan
@@ -95,7 +95,7 @@ def trial_lengths(trials: Trials, folds: int = 5) -> tuple[pd.DataFrame, pd.Data
     if len(ends := window_ends(trials)) < 2:
         raise Unsupported("The window is too short to shorten.")
     nested, classes = nested_folds(trials, folds), len(trials.counts)
-    seconds = np.array(ends) + gaze_shift(trials)
+    seconds = np.array(ends) + gaze_shift(trials.paradigm)
     hits, inside = [], []
     for end in ends:
         fast = paper_decoder(trials.until(end))
