@@ -108,8 +108,8 @@ export class Page {
     const { session, shell, device } = this;
     this.#draw();
     browser.keepAwake(session.contrast !== null && !document.hidden);
-    shell.render();
     if (session.state) this.app.render?.(session.state, this);
+    shell.render();
     const setup = () =>
       this.#setup === "screen"
         ? screenSetup(device, this.remember)

@@ -67,7 +67,7 @@ export function choosePanel(page) {
     return { key: "break", content: () => [title, text, countdown(session), actions(go())] };
   }
   if (state.phase === "finished") return message("Finished", "Thank you.", go);
-  return state.waiting && state.armed ? message("One moment", state.waiting) : null;
+  return state.waiting && state.armed ? message("Waiting", state.waiting) : null;
 }
 
 /** @param {Page} page @param {State} state @returns {Panel} */

@@ -109,7 +109,7 @@ export class Shell {
   /** @param {State} state */
   #advise({ phase, pause, feedback }) {
     const { app, session } = this.#page;
-    if (session.contrast === null) return "Nothing is flickering.";
+    if (session.contrast === null) return "This page is not flickering.";
     if (pause?.kind === "round") return "Blink now.";
     if (feedback && feedback.target === null) return "Nothing was selected.";
     if (phase === "eog") return "Follow the mark with your eyes. Keep your head still.";

@@ -70,8 +70,10 @@ export class Targets {
       put(node, geometry.place(target.x, target.y));
       // Long labels wrap, and shrink until they fit.
       let font = size * (words ? 0.28 : 0.52);
-      do text.style.fontSize = `${font}px`;
-      while (Math.hypot(text.scrollWidth, text.offsetHeight) > 0.9 * size && (font *= 0.92) > 7);
+      do {
+        text.style.fontSize = `${font}px`;
+        text.style.overflowWrap = words && font < size / 7 ? "anywhere" : "";
+      } while (Math.hypot(text.scrollWidth, text.offsetHeight) > 0.9 * size && (font *= 0.92) > 7);
     }
   }
 
