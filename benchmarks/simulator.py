@@ -1,6 +1,6 @@
 """Compare the simulated participant with the papers, and its noise with real EEG.
 
-python benchmarks/simulator.py [--people 12] [--first 201] [--data DIR] [--only NAME]
+python benchmarks/simulator.py [--people 12] [--first 301] [--data DIR] [--only NAME]
 """
 
 import time
@@ -149,7 +149,7 @@ def speed() -> Iterator[str]:
 
 @click.command(help=__doc__)
 @click.option("--people", type=click.IntRange(1), default=12)
-@click.option("--first", type=click.IntRange(0), default=201, help="The first person's seed.")
+@click.option("--first", type=click.IntRange(0), default=301, help="The first person's seed.")
 @click.option("--data", type=click.Path(exists=True, path_type=Path), help="Holds background/.")
 @click.option("--only", help="Only the apps with this in their name.")
 def main(people: int, first: int, data: Path | None, only: str | None) -> None:

@@ -126,9 +126,19 @@ def test_another_day_is_nearer_than_a_slipped_cap_or_another_person():
         likeness(today, evoked(at("2"), **change))
         for change in ({"run": 1}, {"session": 1}, {"topography": 1}, {"seed": 1})
     )
-    assert run > 0.995 and 0.95 < day < run
-    assert max(slipped, other) < day
+    assert 0.9995 > min(run, day) > 0.99 > max(slipped, other)
     assert not np.allclose(person().read(9), person(run=1).read(9))
+
+
+def test_the_response_builds_up_and_wanders():
+    runs = [person(gain=gain) for gain in (1, 0)]
+    for someone in runs:
+        someone.flicker(0, [16])
+    cycles = (runs[0].read(4 * RATE) - runs[1].read(4 * RATE)).reshape(34, -1, RATE // 16)
+    amplitudes = (cycles @ np.exp(-2j * np.pi * np.arange(16) / 16)).T
+    assert size(amplitudes[0]) == 0
+    assert size(amplitudes[2]) < 0.5 * size(amplitudes[10])
+    assert 0.8 < min(likeness(amplitudes[10], later) for later in amplitudes[11:]) < 0.995
 
 
 def test_attention_enlarges_and_hastens_the_response():

@@ -24,11 +24,11 @@ class Anatomy(NamedTuple):
     eyes: np.ndarray
 
     def pattern(self, driven: np.ndarray, frequency: float) -> np.ndarray:
-        """Return the complex topography (sensors, harmonics) of patches driven at `frequency`."""
+        """Return the complex topographies (sensors, areas, harmonics) of the driven patches."""
         phases = np.exp(-2j * np.pi * frequency * self.delays[..., None] * HARMONICS)
-        sources = (driven[:, None] * phases * self.tuning[:, None]).reshape(-1, len(HARMONICS))
-        field = self.visual.reshape(len(self.sensors), -1)
-        return field @ sources.real + 1j * (field @ sources.imag)
+        sources = driven[:, None] * phases * self.tuning[:, None]
+        field = self.visual.swapaxes(0, 1)
+        return (field @ sources.real + 1j * (field @ sources.imag)).swapaxes(0, 1)
 
 
 @functools.lru_cache(maxsize=16)

@@ -48,9 +48,9 @@ class Background:
         self._mixing = traits.background * mixing / np.sqrt((mixing**2).sum(axis=1).mean())
         self._mixing[-len(EOG) :] *= 0.3
         rim = np.clip(1 - sensors[:, 2:] / RADIUS, 0, 1) ** 2  # muscle lies under the cap's rim
-        self._muscle: np.ndarray = 0.15 * rim * rng.lognormal(0, 0.3, (count, 1))
+        self._muscle: np.ndarray = 0.18 * rim * rng.lognormal(0, 0.3, (count, 1))
         self._muscle[-len(EOG) :] *= 0.5
-        self._sensor = 0.1 * rng.lognormal(0, 0.2, (count, 1))
+        self._sensor = 0.14 * rng.lognormal(0, 0.2, (count, 1))
         hum = rng.lognormal(0.3, 0.5, count) * np.exp(1j * rng.normal(0, 0.4, count))
         self._hum = hum if mains < rate / 2 else 0 * hum  # or the amplifier has filtered it out
 

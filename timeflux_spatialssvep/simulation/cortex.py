@@ -13,7 +13,7 @@ import numpy as np
 from ..paradigms.description import Stimulus
 from .head import unit
 
-HARMONICS = np.arange(1, 5)
+HARMONICS, AREAS = np.arange(1, 5), 3
 
 _RINGS, _WEDGES, _FINE = 14, 24, 4
 _FOVEA, _EDGE = 0.75, 60.0  # degrees: magnification is 1 / (eccentricity + _FOVEA), out to _EDGE
@@ -114,7 +114,8 @@ def spectrum(stimulus: Stimulus, contrast: float) -> np.ndarray:
     """Return the complex response at each harmonic, before any delay.
 
     The cortex answers both the rise and, more weakly, the fall of the light. That makes even
-    harmonics where the light has none. It saturates with contrast, and is tuned to about 13 Hz.
+    harmonics where the light has none. It saturates with contrast, and is tuned to about 13 Hz,
+    with little left above 50 Hz.
     """
     light = contrast * stimulus.contrast * _LUMINANCE[stimulus.color]
     if stimulus.shape == "dots":
@@ -125,4 +126,5 @@ def spectrum(stimulus: Stimulus, contrast: float) -> np.ndarray:
     if stimulus.waveform == "sine":
         edges *= np.pi / 4 / np.sqrt(HARMONICS)
     relative = HARMONICS * stimulus.frequency / 13
-    return 1.3 * light / (light + 0.3) * edges * 2 * relative / (1 + relative**2.3)
+    tuned = 2 * relative / (1 + relative**2.3) / (1 + (relative / 3.6) ** 6)
+    return 1.3 * light / (light + 0.3) * edges * tuned

@@ -15,15 +15,17 @@ from ..paradigms import Paradigm, load_paradigm
 from ..userfiles import explain, suggest
 from .anatomy import build_anatomy
 from .background import RHYTHM_SIDES, Background
-from .cortex import HARMONICS, excitation, spectrum
+from .cortex import AREAS, HARMONICS, excitation, spectrum
 from .timeline import IDLE_STATES, Blinks, Flicker, Gaze, IdleState, gate, light
 from .traits import draw_traits
 
 ParadigmLike = str | Path | dict[str, Any] | Paradigm
 
-_RISE, _SACCADE, _ALPHA_RISE = 0.15, 0.04, 0.6  # s
-_MEMORY = 0.8  # s after which nothing of a past gaze or flicker is left in the EEG
+_RISE, _SACCADE, _ALPHA_RISE = 0.4, 0.04, 0.6  # s
+_MEMORY = 1.1  # s after which nothing of a past gaze or flicker is left in the EEG
 _LAPSES, _GLANCES = 0.035, 0.12  # share of overt and of covert trials
+_WANDER = (0.25, 0.002)  # of each area's log size and latency (s), within and between trials
+_DRIFTS = np.array([0, 0.7, 1.5, 3])  # Hz: the most for each tone of that wander
 _ROTATING = 0.55  # attention holds a rotating field less well than a radial one
 
 
@@ -113,7 +115,8 @@ class Participant:
         if self.paradigm.covert:
             self._shift(Gaze(time, self._miss(0.1), target))
         else:
-            self._shift(Gaze(time, self._places[target] + self._miss(0.2), target))
+            place = self._places[target]
+            self._shift(Gaze(time, place + self._miss(0.2 + 0.015 * abs(place)), target))
 
     def look(self, time: float, x: float, y: float) -> None:
         """Look at a place, in degrees, with no target in mind."""
@@ -146,7 +149,9 @@ class Participant:
         self.stop(time)
         delay = self.rng.normal(self.traits.latency + self.options.latency, self.traits.jitter)
         gain = self.traits.moment * self.options.gain * self.rng.lognormal(0, 0.15)
-        self._flickers.append(Flicker(time, true, contrast, delay, gain))
+        drifts = self.rng.random((2, len(_WANDER), AREAS, len(_DRIFTS)))
+        drifts[0] *= _DRIFTS
+        self._flickers.append(Flicker(time, true, contrast, delay, gain, drifts))
         if self.options.lapses:
             self._lapse(time)
 
@@ -231,11 +236,13 @@ class Participant:
             flicker.patterns[gaze] = self._patterns(gaze, flicker)
         seen = times[first:last] - delay
         tones = np.outer(flicker.frequencies, HARMONICS).reshape(-1, 1)
-        waves = np.exp(2j * np.pi * tones * (seen - flicker.start)) * gate(seen, start, end, _RISE)
-        out[:, first:last] += (flicker.patterns[gaze] @ waves).real
+        size, lag = flicker.wander(seen)[:, :, None]
+        phase = 2 * np.pi * tones * (seen - flicker.start - _WANDER[1] * lag)
+        waves = np.exp(_WANDER[0] * size + 1j * phase) * gate(seen, start, end, _RISE)
+        out[:, first:last] += (flicker.patterns[gaze] @ waves.reshape(-1, len(seen))).real
 
     def _patterns(self, gaze: Gaze, flicker: Flicker) -> np.ndarray:
-        """Return the complex amplitudes (sensors, each harmonic of each stimulus)."""
+        """Return the complex amplitudes (sensors, each area's harmonics of each stimulus)."""
         traits, paradigm, columns = self.traits, self.paradigm, []
         near = [p for p in self._places.values() if abs(p - gaze.place) < 8 * paradigm.target_size]
         place = None if gaze.state == "closed" else gaze.place
@@ -256,4 +263,4 @@ class Participant:
             drive *= flicker.gain * gain * (tones < 0.45 * self.rate)
             driven = excitation(stimulus, place, near, paradigm.target_size)
             columns.append(self._anatomy.pattern(driven, frequency) * drive)
-        return np.hstack(columns)
+        return np.concatenate(columns, axis=2).reshape(len(columns[0]), -1)

@@ -32,8 +32,15 @@ class Flicker:
     contrast: float
     delay: float
     gain: float
+    drifts: np.ndarray  # (2, ..., tones): frequencies and phases of the slow tones of `wander`
     end: float = math.inf
     patterns: dict[Gaze, np.ndarray] = field(default_factory=dict)
+
+    def wander(self, times: np.ndarray) -> np.ndarray:
+        """Return smooth random curves (..., times) of unit variance, which are this trial's own."""
+        frequencies, phases = self.drifts[..., None]
+        tones = np.cos(2 * np.pi * (frequencies * (times - self.start) + phases))
+        return tones.sum(axis=-2) * math.sqrt(2 / tones.shape[-2])
 
 
 class Blinks:

@@ -30,13 +30,13 @@ def draw_traits(seed: int) -> Traits:
         return float(median * np.exp(spread * deviations))
 
     return Traits(
-        moment=vary(530, 0.2, better=1),
+        moment=vary(660, 0.2, better=1),
         latency=vary(0.075, 0.1),
         jitter=vary(0.0015, 0.25),
         background=vary(1, 0.1),
         alpha=vary(1, 0.3),
         alpha_frequency=vary(10.1, 0.07),
-        spatial_gain=vary(0.47, 0.35, better=1),
+        spatial_gain=vary(0.44, 0.35, better=1),
         feature_gain=vary(0.25, 0.35, better=1),
         attention_lead=vary(0.005, 0.35, better=1),
         lateral_alpha=vary(0.195, 0.5, better=1),
