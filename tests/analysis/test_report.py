@@ -11,6 +11,7 @@ from click.testing import CliRunner
 from toy_eeg import toy_recording
 
 from timeflux_spatialssvep.analysis import Method, Options, load_trials, make_report, studies
+from timeflux_spatialssvep.analysis.report import general, rings, tuning
 from timeflux_spatialssvep.analysis.report.person import group_files
 from timeflux_spatialssvep.cli import main
 from timeflux_spatialssvep.events import Event
@@ -79,17 +80,20 @@ def test_files_are_grouped_by_code_or_name():
     assert len(group_files(files, "one")) == 1 and len(group_files(files * 2, "each")) == 12
 
 
-def test_a_cohort_in_parallel_has_each_person_the_mean_and_a_fair_verdict():
-    files = [
-        toy_recording("ab", 8, gain, seed, name=f"p{seed}") for seed, gain in enumerate([1, 0])
-    ]
+def test_a_cohort_in_parallel_has_each_person_the_mean_and_a_fair_verdict(monkeypatch):
+    sections = general.ACCURACY, general.TIMING, rings.RINGS, tuning.LENGTHS
+    monkeypatch.setattr("timeflux_spatialssvep.analysis.report._SECTIONS", sections)
+    labels = ["R1", "U1", "L1", "R2", "U2", "L2"]
+    files = [toy_recording(labels, 4, gain, n, name=f"p{n}") for n, gain in enumerate([1, 0, 0.5])]
     with joblib.parallel_config("threading"):
-        report = make_report(files, FOREIGN, QUICK, jobs=2)
+        options = replace(FOREIGN, paradigm="rings")
+        report = make_report(files, options, Method("cca-shrinkage", 4), jobs=2)
     rows = report.tables["accuracy"]
-    assert rows["person"].tolist() == ["p0", "p1"] and rows["accuracy"][0] == 1
+    assert rows["person"].tolist() == ["p0", "p1", "p2"] and rows["accuracy"][0] == 1
     assert report.tables["accuracy_cohort"]["accuracy"][0] == rows["accuracy"].mean()
-    assert "1 of the 2 are above chance" in report.verdict[1]
+    assert "2 of the 3 are above chance" in report.verdict[1]
     assert report.advice[0].startswith("p1: Look for a peak")
+    assert report.tables["ring_anova"]["df1"].tolist() == [1, 2, 2, 1, 2, 2]
 
 
 def test_noise_on_too_few_trials_gets_a_plain_no_and_reasons():

@@ -119,7 +119,7 @@ def _show_phases(tables: Tables) -> Iterator[Block]:
                 z = z.to_numpy() / np.maximum(np.abs(z.to_numpy()), 1)
                 axes.plot(z.real, z.imag, **look | {"linestyle": "", "ms": 3.5, "alpha": 0.7})
             axes.set(xlim=(-1.06, 1.06), ylim=(-1.06, 1.06))
-        panels[0].text(1.06, -1.06, f"{radius:g} µV", size=8, ha="right", color=plots.GREY)
+        panels[0].text(0.72, -0.78, f"{radius:g} µV", size=8, va="top", color=plots.GREY)
         flicker, which = sorted(rows["frequency"].unique()), "at each target's frequency"
         if len(flicker) == 1:
             which = f"at {flicker[0]:g} Hz"

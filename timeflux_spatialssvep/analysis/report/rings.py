@@ -35,7 +35,7 @@ def _show(tables: Tables) -> Iterator[Block]:
     rings = snr.groupby("eccentricity")
     for (size, rows), look in zip(rings, (plots.FIRST, plots.SECOND), strict=False):
         plots.curve(axes, rows, "direction", "snr_db", f"{size:g}° ring", **look)
-    axes.axhline(snr["floor_db"].mean(), color=plots.GREY, linestyle=":", label="no response")
+    axes.axhline(snr["floor_db"].mean(), color=plots.GREY, linestyle=":", label="off the flicker")
     axes.set_xticks(snr["direction"].unique())
     axes.set(xlabel="Direction of the target (°; 0 is right, 90 is up)", ylabel="SNR (dB)")
     plots.legend(figure, axes)

@@ -138,9 +138,9 @@ def _gains(tables: Tables, accuracy: float) -> Iterator[str]:
         whole = tables["lengths"].groupby("person").last().mean(numeric_only=True)
         if best["nested_itr"] > 1.15 * whole["itr"] and best["nested"] >= accuracy - 0.1:
             yield (
-                f"The whole window is not needed: shorten it, or keep early stopping on. The CCA decoder "
-                f"gives {best['nested_itr']:.0f} bit/min at {best['nested_seconds']:.1f} s a "
-                f"selection (nested), and {whole['itr']:.0f} at {whole['seconds']:.1f} s. Both "
+                "The whole window is not needed: shorten it, or keep early stopping on. The CCA "
+                f"decoder gives {best['nested_itr']:.0f} bit/min at {best['nested_seconds']:.1f} s "
+                f"a selection (nested), and {whole['itr']:.0f} at {whole['seconds']:.1f} s. Both "
                 "count a gaze shift."
             )
     if "five_channels" in tables and accuracy >= _USABLE:

@@ -39,7 +39,7 @@ def ring_snr(trials: Trials) -> pd.DataFrame:
 
     It is the power of the parieto-occipital channels (or of all, if they are not named so) within
     the span of three harmonics, over the power outside it, averaged over trials. `floor_db` is
-    the same 1.5 Hz to either side of the flicker, where there is no response.
+    the same two frequency bins to either side of the flicker, where there is no response.
     """
     layout = ring_layout(trials)
     rows = [n for n, name in enumerate(trials.channels) if name.casefold() in _POSTERIOR]
@@ -50,9 +50,9 @@ def ring_snr(trials: Trials) -> pd.DataFrame:
         signal = np.sum((xy @ np.linalg.pinv(yy)) * xy, axis=(1, 2))
         return decibels(signal, np.trace(xx, axis1=1, axis2=2) - signal)
 
-    flicker = trials.frequencies[0]
-    values = {"snr_db": ratios(flicker), "floor_db": ratios(flicker - 1.5) + ratios(flicker + 1.5)}
-    values["floor_db"] /= 2
+    flicker, aside = trials.frequencies[0], 2 * trials.rate / epochs.shape[2]
+    floor = (ratios(flicker - aside) + ratios(flicker + aside)) / 2
+    values = {"snr_db": ratios(flicker), "floor_db": floor}
     means = pd.DataFrame(values).groupby(trials.labels).mean()
     return layout.join(means, on="target").assign(channels=epochs.shape[1])
 
