@@ -64,7 +64,18 @@ def test_snr_rises_with_the_response_and_is_absent_without_flicker():
     data[:, 4:7] += wave(15, 4)[:, None]
     loud = [each["snr"] for each in watch(data, events).said("quality")]
     assert loud[0] is None and loud[-1] is None
-    assert abs(silent[3]) < 5 and loud[3] == pytest.approx(16.5, abs=3)
+    assert abs(silent[3]) < 5 and loud[3] == pytest.approx(18.5, abs=3)
+
+
+def test_snr_pools_flickers_that_are_decided_early():
+    events = []
+    for start in T0 + np.arange(0.5, 6):
+        events += [Event(start, "flicker_starts", {}), Event(start + 0.35, "flicker_stops", {})]
+    data = background()
+    silent = watch(data, events).said("quality")[-1]["snr"]
+    data[:, 4:7] += wave(15, 4)[:, None]
+    loud = watch(data, events).said("quality")[-1]["snr"]
+    assert abs(silent) < 3 and loud == pytest.approx(11.8, abs=3)
 
 
 def test_traces_are_continuous_free_of_offsets_and_few():

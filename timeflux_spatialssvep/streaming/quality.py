@@ -14,7 +14,7 @@ from .filters import bandpass
 from .history import History
 
 _RATE, _TRACE_RATE, _TRACES = 256, 64, 32
-_SECONDS = 2
+_SECONDS, _MEMORY = 2, 10
 _FLAT, _NOISY, _HUM = 0.1, 40.0, 20.0  # microvolts RMS
 _PATIENCE = 4  # assessments in a row before a channel is complained of: a blink is over sooner
 _ADVICE = {
@@ -53,7 +53,7 @@ class Quality:
         for run, broken in self._breaks.split(chunk):
             if broken:
                 self._history = History(len(self._names))
-            self._history.add(run.data, run.times, run.times[0] - 3 * _SECONDS)
+            self._history.add(run.data, run.times, run.times[0] - _MEMORY)
         shown = Chunk(chunk.data[:, self._shown], chunk.times, chunk.rate, self._shown_names)
         shown = self._highpass.push(self._slower.push(shown))
         if not len(shown.times):
@@ -110,26 +110,25 @@ class Quality:
             parts.append(f"The hum is at {louder} Hz, not {self._mains:g}: set MAINS={louder}.")
         return " ".join(parts) or None
 
-    def snr(self, frequencies: Sequence[float], start: float, stop: float) -> float | None:
-        """Return, in dB, the power at the frequencies over that 2 to 4 Hz to either side.
+    def snr(
+        self, frequencies: Sequence[float], flickers: Sequence[tuple[float, float]]
+    ) -> float | None:
+        """Return, in dB, the power at the frequencies over that a few hertz to either side.
 
-        It is taken between two times, over the good channels at the back of the head (or all, if
-        their places are unknown). With no response, it is about 0.
+        It pools the `flickers` (start, stop) of the last 10 s, over the good channels at the back
+        of the head (or all, if their places are unknown). With no response, it is about 0.
         """
-        first, last = np.searchsorted(self._history.times, [start, stop])
         good = [n for n, name in enumerate(self._names) if name not in self._bad]
         back = [n for n in good if (self._places[n][1] or 0) < -0.5] or good
-        if not back or last - first < max(8, 0.8 * self._rate):
-            return None
-        spectrum, hertz = self._spectrum(self._history.data[first:last, back], padding=4)
-        power = (np.abs(spectrum) ** 2).mean(axis=1)
-        free = np.abs(hertz[:, None] - frequencies).min(axis=1) >= 2
-        ratios = []
-        for frequency in frequencies:
-            beside = power[free & (np.abs(hertz - frequency) <= 4) & (hertz > 2)]
-            if frequency < hertz[-1] and beside.any():
-                ratios.append(np.interp(frequency, hertz, power) / np.median(beside))
-        return round(10 * math.log10(np.mean(ratios)), 1) if ratios else None
+        powers, times = [], self._history.times
+        for flicker in flickers:
+            first, last = np.searchsorted(times, np.maximum(flicker, times[-1] - _MEMORY))
+            # Differences flatten the background, which would otherwise leak from low frequencies.
+            data = np.diff(self._history.data[first:last, back], axis=0)
+            if back and len(data) >= max(8, 0.2 * self._rate) and np.isfinite(data).all():
+                powers.append(_powers(data - data.mean(axis=0), self._rate, frequencies))
+        at, beside = np.sum(powers, axis=0) if powers else (0, 0)
+        return round(10 * math.log10(at / beside), 1) if at > 0 and beside > 0 else None
 
     def _prepare(self, chunk: Chunk) -> None:
         eeg = [kind(name) == "eeg" and name not in chunk.kept for name in chunk.channels]
@@ -145,16 +144,29 @@ class Quality:
         self._history, self._bad, self._rate = History(len(self._names)), {}, chunk.rate
         self._form = chunk[2:]
 
-    def _spectrum(self, data: np.ndarray, padding: int = 1) -> tuple[np.ndarray, np.ndarray]:
+    def _spectrum(self, data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return amplitudes whose squares sum to the variance. Damaged channels give zeros."""
         data = np.where(np.isfinite(data).all(axis=0), data, 0)
         ramp = np.linspace(-1, 1, len(data))[:, None]
         data = data - data.mean(axis=0)
         data -= ramp * (ramp.T @ data) / (ramp.T @ ramp)
         window = signal.windows.hann(len(data))[:, None]
-        size = fft.next_fast_len(padding * len(data))
+        size = len(data)
         spectrum = fft.rfft(data * window, size, axis=0) * np.sqrt(2 / size / (window**2).sum())
         return spectrum, fft.rfftfreq(size, 1 / self._rate)
+
+
+def _powers(data: np.ndarray, rate: float, frequencies: Sequence[float]) -> tuple[float, float]:
+    """Return the power at the frequencies, and at the nearest ones that they do not leak into."""
+    bin_width, turns = rate / len(data), -2j * np.pi * np.arange(len(data)) / rate
+    steps = bin_width * (math.ceil(2 / bin_width) + np.arange(math.ceil(2 / bin_width)))
+    beside = np.add.outer(frequencies, [*steps, *-steps]).ravel()
+    apart = np.abs(beside[:, None] - frequencies).min(axis=1) >= 0.99 * max(1, bin_width)
+    beside = beside[apart & (beside > 1) & (beside < rate / 2)]
+    if not len(beside) or max(frequencies) >= rate / 2:
+        return 0, 0
+    power = np.abs(np.exp(np.outer([*frequencies, *beside], turns)) @ data) ** 2
+    return power[: len(frequencies)].mean(), power[len(frequencies) :].mean()
 
 
 def _rms(spectrum: np.ndarray) -> np.ndarray:
