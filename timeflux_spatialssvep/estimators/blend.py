@@ -11,13 +11,14 @@ from ._base import Decoder, Frequencies, Positions, check_rate
 from .adapter import Adapter
 from .coding import find_coding
 from .folds import make_folds
-from .likelihood import Likelihood
+from .likelihood import ONSET, Likelihood, OnsetLikelihood
 from .power import AlphaPower, LinePower
 from .repair import Repair
 from .templates import TDCA, TRCA
 from .weighting import Weights, fit_weights
 
-SHORTEST = 0.25  # s, the shortest window that is cross-validated
+SHORTEST = 0.2  # s, the shortest window that is cross-validated, and so can be trusted
+GOOD = 0.85  # the accuracy from which the reserves are not worth their time
 
 
 class Blend(Decoder):
@@ -26,7 +27,7 @@ class Blend(Decoder):
     Attributes
     ----------
     members_ : dict
-        The fitted decoders that earned a weight, by name.
+        The fitted decoders, by name.
     summary_ : dict
         The cross-validated `accuracy` (None with too few trials), `labels`, `confusion` (rows are
         true), the number of `trials`, and the `decoder` in words.
@@ -47,7 +48,11 @@ class Blend(Decoder):
         trials = len(X if groups is None else np.unique(np.asarray(groups)))
         lengths, members = self._lengths(), self._members(X, codes)
         labels = self.classes_[codes]
-        scores = np.stack([each.rehearse(X, labels, folds, lengths) for each in members.values()])
+        rehearsed = [each.rehearse(X, labels, folds, lengths) for each in members.values()]
+        if folds and np.mean((rehearsed[0][-1].argmax(axis=1) == codes)[tested]) < GOOD:
+            members |= (reserves := self._reserves())
+            rehearsed += [each.rehearse(X, labels, folds, lengths) for each in reserves.values()]
+        scores = np.stack(rehearsed)
         guess = 0.6 if isinstance(next(iter(members.values())), Likelihood) else None
 
         def weigh(decoders: slice, rows: np.ndarray) -> Weights:
@@ -56,7 +61,7 @@ class Blend(Decoder):
 
         self.weights_ = weigh(slice(None), tested)
         self.solo_ = weigh(slice(1), tested) if len(members) > 1 else self.weights_
-        self.held_out_ = scores[0, -1][tested]
+        self.held_out_ = scores[0, -1, tested]
         confusion = np.zeros((len(self.classes_),) * 2, dtype=int)
         for (
             test
@@ -94,6 +99,10 @@ class Blend(Decoder):
     def _members(self, X: np.ndarray, codes: np.ndarray) -> dict[str, Decoder]:
         raise NotImplementedError
 
+    def _reserves(self) -> dict[str, Decoder]:
+        """Return further members, which are tried only if the first leaves room to improve."""
+        return {}
+
 
 class Calibrated(Blend):
     """Any one classifier, with its probabilities calibrated for each window length.
@@ -119,7 +128,8 @@ class Auto(Blend):
     """The likelihood decoder, joined by whichever others help it in cross-validation.
 
     TDCA is tried always; line power with several frequencies; TRCA when each class has its own;
-    and alpha power when they are shared, as in covert attention.
+    alpha power when they are shared, as in covert attention; and the onset likelihood when one
+    frequency is hard to decode.
 
     Parameters
     ----------
@@ -159,6 +169,11 @@ class Auto(Blend):
                 members["alpha power"] = AlphaPower(rate)
         return members
 
+    def _reserves(self) -> dict[str, Decoder]:
+        if np.size(self.frequencies) > 1 or self.n_samples_ < 2 * ONSET * self.rate:
+            return {}
+        return {"onset likelihood": OnsetLikelihood(self.rate, self.frequencies, self.positions)}
+
 
 class PhaseFree(Auto):
     """For set-ups with no usable timing. The parameters are those of `Auto`.
@@ -174,6 +189,9 @@ class PhaseFree(Auto):
         if np.size(self.frequencies) > 1:
             members["line power"] = LinePower(self.rate, self.frequencies)
         return members
+
+    def _reserves(self) -> dict[str, Decoder]:
+        return {}
 
 
 def _describe(names: list[str], shares: np.ndarray) -> str:

@@ -1,12 +1,16 @@
 """The likelihood decoder."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from ._base import Frequencies, Positions, TwoStage
+from ._base import Decoder, Folds, Frequencies, Positions, TwoStage
 from .coding import find_coding
 from .lines import LineMeter, Spectra
 from .responses import Responses
 from .shrinkage import fit_responses
+
+ONSET = 0.5  # s
 
 
 class Likelihood(TwoStage):
@@ -74,3 +78,38 @@ class Likelihood(TwoStage):
             likeness = np.nan_to_num(0.9 * np.exp(-0.5 * (distances / scale) ** 2))
         np.fill_diagonal(likeness, 1)
         return likeness
+
+
+class OnsetLikelihood(Decoder):
+    """The sum of two likelihoods: of an epoch's first half second, and of the rest.
+
+    The response to a flicker's onset can differ from the steady one, and so tell more about the
+    target. The parameters are those of `Likelihood`.
+    """
+
+    def __init__(
+        self, rate: float, frequencies: Frequencies, positions: Positions | None = None
+    ) -> None:
+        self.rate = rate
+        self.frequencies = frequencies
+        self.positions = positions
+
+    def _fit(self, X: np.ndarray, codes: np.ndarray) -> None:
+        self._rehearse(X, codes, [], [])
+
+    def _scores(self, X: np.ndarray) -> np.ndarray:
+        onset = round(ONSET * self.rate)
+        scores = self.parts_[0]._scores(X[..., :onset])
+        if X.shape[2] > 1.2 * onset:
+            scores += self.parts_[1]._scores(X[..., onset:])
+        return scores
+
+    def _rehearse(
+        self, X: np.ndarray, codes: np.ndarray, folds: Folds, lengths: Sequence[int]
+    ) -> np.ndarray:
+        onset, y, ends = round(ONSET * self.rate), self.classes_[codes], np.array(lengths, int)
+        self.parts_ = [Likelihood(self.rate, self.frequencies, self.positions) for _ in range(2)]
+        scores = self.parts_[0].rehearse(X[..., :onset], y, folds, ends.tolist())
+        long = ends > 1.2 * onset
+        scores[long] += self.parts_[1].rehearse(X[..., onset:], y, folds, list(ends[long] - onset))
+        return scores

@@ -91,5 +91,13 @@ class Responses:
 
     def scores(self, spectra: Spectra, prior: np.ndarray | None = None) -> np.ndarray:
         """Return log-likelihood ratios of shape (trials, classes)."""
-        logs = over_gain(*self.compare(spectra), 1, self.gain_spread)
-        return log_sum(logs + np.log(self.prior if prior is None else prior)).sum(axis=2)
+        (match, energy), log_prior = (
+            self.compare(spectra),
+            np.log(self.prior if prior is None else prior),
+        )
+        if match.shape[2] == 1 or not self.meter.coding.shared:
+            return log_sum(over_gain(match, energy, 1, self.gain_spread) + log_prior).sum(axis=2)
+        # Flickers seen together have a phase each but share the gain, so their ratio tells much.
+        expected = np.sum(softmax(match + log_prior, axis=3) * match, axis=3).sum(axis=2)
+        shared = over_gain(expected, energy.sum(axis=(2, 3)), 1, self.gain_spread)
+        return shared + log_sum(match + log_prior).sum(axis=2) - expected

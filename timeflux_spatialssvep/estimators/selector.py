@@ -9,11 +9,10 @@ from scipy.special import softmax
 from sklearn.base import clone
 
 from ._base import MIN_SAMPLES, check_rate
-from .blend import Blend, Calibrated
+from .blend import SHORTEST, Blend, Calibrated
 from .watch import Watch
 
 STEP = 0.1  # s between looks at a growing epoch
-EARLIEST = 0.2  # s of EEG before any decision
 
 
 class Verdict(NamedTuple):
@@ -119,7 +118,7 @@ class Selector:
         if final and (present < 0.5 or not self._targets[everything.argmax()]):
             return Verdict(True, None, float(1 - chances.sum()), table)
         confidence = float(chances.max())
-        ripe = x.shape[1] >= round(EARLIEST * self.rate)
+        ripe = x.shape[1] >= round(SHORTEST * self.rate)
         sure = self.stop is not None and ripe and confidence >= self.stop
         return Verdict(bool(final or sure), self._labels[chances.argmax()], confidence, table)
 

@@ -6,8 +6,8 @@ The means at line l, a matrix (rank, classes), have a normal prior with the cova
 
 B is the real covariance of topographies, common to all lines as the same cortex makes them, and T_l
 is the meter's transfer. K says which classes are alike. B, K, a and b climb the marginal likelihood
-by MacKay's fixed-point rule. In turn with that, each trial's latency and gain are estimated against
-the mean of the other trials.
+by MacKay's fixed-point rule. In turn with that, each trial's latency is estimated against the mean
+of the other trials.
 """
 
 from typing import NamedTuple
@@ -29,6 +29,7 @@ from .responses import (
 
 ROUNDS = 10
 JITTERS = (*(1e-3 * np.array([0.4, 0.7, 1, 1.5, 2, 3, 4.5, 7, 10])), np.inf)  # s
+MISFIT = 0.002  # of a response's power: the variance, in any direction, of even a noiseless trial
 GAIN_SPREADS = (0.12, 0.2, 0.3)
 
 
@@ -120,85 +121,88 @@ def _mackay(
     return side @ (root.T @ seen @ root + weight * inverse @ start @ inverse.T) @ side.T
 
 
+class _Fit:
+    """The state of the rounds."""
+
+    def __init__(
+        self, meter: LineMeter, spectra: Spectra, codes: np.ndarray, likeness: np.ndarray
+    ) -> None:
+        self.meter, self.spectra, self.codes = meter, spectra, codes
+        self.members, self.turns = np.eye(len(likeness))[codes], rotations(meter)
+        self.mask = meter.coding.mask[:, meter.source]
+        usual = np.median(spectra.noise, axis=0)
+        power = np.sum(abs(spectra.values) ** 2, axis=2)
+        self.noise = np.maximum(spectra.noise, 0.5 * usual) + 0.1 * MISFIT * power
+        rank = spectra.values.shape[2]
+        signal = np.median(power, axis=0) / rank - usual
+        scale = np.maximum(usual * len(likeness) / len(codes), signal / 2)
+        self.prior = _Prior(meter.transfer, likeness, scale)
+        self.weights = self.mask[codes] / self.noise
+        self.aligners = np.ones(self.noise.shape, dtype=complex)
+
+    def average(self) -> None:
+        """Find the means, and compare each trial with what its own would be without it."""
+        prior, codes = self.prior, self.codes
+        self.values = (self.spectra.values.swapaxes(0, 1) @ prior.vectors.conj()).swapaxes(0, 1)
+        terms = self.values * (self.weights * self.aligners)[..., None]
+        sums, counts = terms.transpose(1, 2, 0) @ self.members, self.weights.T @ self.members
+        self.means = means = posterior(sums, counts, prior.powers, prior.kernel)
+        doubt, mean = (each.transpose(2, 0, 1)[codes] for each in (means.variance, means.mean))
+        kept = np.maximum(1 - doubt * self.weights[..., None], 1e-3)
+        self.others = (mean - doubt * terms) / kept
+        precision = self.mask[codes][..., None] / (self.noise[..., None] + doubt / kept)
+        products = np.sum(self.others.conj() * precision * self.values, axis=2)
+        energy = 2 * np.sum(abs(self.others) ** 2 * precision, axis=2)
+        self.match = phase_match(self.meter, products, self.turns)
+        self.energy = by_frequency(self.meter, energy)[..., None]
+
+    def distrust(self, own: np.ndarray, jitter: float, spread: float) -> None:
+        """Turn down trials that are far more like another class: the eyes were elsewhere."""
+        means, basis = self.means.mean * self.mask.T[:, None], self.prior.vectors.conj()
+        model = Responses(
+            self.meter, means, basis, self.means.variance.mean(axis=2), jitter, spread
+        )
+        rivals = np.where(self.members, -np.inf, model.scores(self.spectra)).max(axis=1)
+        trust = 0.01 + 0.99 * expit(0.15 * (own - rivals) + 4)
+        self.weights = trust[:, None] * self.mask[self.codes] / self.noise
+
+    def finish(self, jitter: float, spread: float) -> Responses:
+        """Return the model, in coordinates where its covariances are diagonal."""
+        turned = self.values * np.exp(1j * np.angle(self.aligners))[..., None]
+        gains = (self.match.max(axis=2) + spread**-2) / (self.energy[..., 0] + spread**-2)
+        covariance = _excess(turned - self.others * gains[:, self.meter.source, None], self.weights)
+        share = self.mask.T[:, None] / self.mask.sum(axis=0).clip(1)[:, None, None]
+        doubt = np.sum(self.means.variance * share, axis=2)
+        doubt += MISFIT * np.sum(abs(self.means.mean) ** 2 * share, axis=(1, 2))[:, None]
+        covariance += doubt[..., None] * np.eye(doubt.shape[1])
+        variance, axes = np.linalg.eigh(covariance)
+        means = adjoint(axes) @ self.means.mean * self.mask.T[:, None]
+        basis = (self.prior.vectors @ axes).conj()
+        return Responses(self.meter, means, basis, np.maximum(variance, 0), jitter, spread)
+
+
 def fit_responses(
     meter: LineMeter, spectra: Spectra, codes: np.ndarray, likeness: np.ndarray, timed: bool
 ) -> Responses:
     """Fit the model. `likeness` is the first guess at K. Unless `timed`, any phase is as likely."""
-    members = np.eye(len(likeness))[codes]
-    mask = meter.coding.mask[:, meter.source]
-    usual = np.median(spectra.noise, axis=0)
-    noise = np.maximum(spectra.noise, 0.5 * usual)
-    prior = _Prior(meter.transfer, likeness, usual * len(likeness) / len(codes))
+    fit, spread = _Fit(meter, spectra, codes, likeness), GAIN_SPREADS[1]
     jitters = JITTERS if timed else (np.inf,)
     priors = np.log([phase_prior(meter.coding.frequencies, each) for each in jitters])
-    turns, weights = rotations(meter), mask[codes] / noise
-    aligners, squares = np.ones(noise.shape, dtype=complex), np.ones(noise.shape)
-    trust, spread = np.ones((len(codes), 1)), GAIN_SPREADS[1]
     for step in range(ROUNDS):
-        values = (spectra.values.swapaxes(0, 1) @ prior.vectors.conj()).swapaxes(0, 1)
-        terms, counts = values * (trust * weights * aligners)[..., None], trust * weights * squares
-        fit = posterior(
-            terms.transpose(1, 2, 0) @ members, counts.T @ members, prior.powers, prior.kernel
-        )
-        # What each trial's class would be without that trial.
-        doubt, mean = (each.transpose(2, 0, 1)[codes] for each in (fit.variance, fit.mean))
-        kept = np.maximum(1 - doubt * counts[..., None], 1e-3)
-        others = (mean - doubt * terms) / kept
-        precision = mask[codes][..., None] / (noise[..., None] + doubt / kept)
-        match = phase_match(meter, np.sum(others.conj() * precision * values, axis=2), turns)
-        energy = by_frequency(meter, 2 * np.sum(abs(others) ** 2 * precision, axis=2))[..., None]
-        logs = over_gain(match, energy, 1, spread)
+        if step:
+            fit.prior.improve(fit.means, step - 1)
+        fit.average()
+        logs = over_gain(fit.match, fit.energy, 1, spread)
         best = int(np.argmax([log_sum(logs + each).sum() for each in priors]))
-        if step == ROUNDS - 1:
-            break
         if step or not timed:
-            aligners, squares = align(meter, turns, match, energy, priors[best], spread)
-            size = np.sum(weights * squares, axis=0) / (weights.sum(axis=0) + 1e-30) + 1e-30
-            aligners, squares = aligners / np.sqrt(size), squares / size
-        if step == ROUNDS - 3:
-            tried = [over_gain(match, energy, 1, each) + priors[best] for each in GAIN_SPREADS]
-            spread = GAIN_SPREADS[int(np.argmax([log_sum(each).sum() for each in tried]))]
+            # Gains stay out of the means: in strong data they would absorb the effect of attention.
+            chances = softmax(logs + priors[best], axis=2)[:, meter.source]
+            fit.aligners = np.sum(chances * fit.turns, axis=2)
         if step in (4, 6):
-            rivals = Responses(
-                meter,
-                fit.mean * mask.T[:, None],
-                prior.vectors.conj(),
-                fit.variance.mean(axis=2),
-                jitters[best],
-                spread,
-            ).scores(spectra)
-            margin = log_sum(logs + priors[best]).sum(axis=1) - np.where(
-                members, -np.inf, rivals
-            ).max(axis=1)
-            trust = expit(0.15 * margin + 4)[:, None]
-        prior.improve(fit, step)
-    residuals = (
-        values * np.exp(1j * np.angle(aligners))[..., None] - others * np.sqrt(squares)[..., None]
-    )
-    covariance = _excess(residuals, trust * weights)
-    doubt = (fit.variance * mask.T[:, None]).sum(axis=2) / np.maximum(mask.sum(axis=0), 1)[:, None]
-    variance, axes = np.linalg.eigh(covariance + doubt[..., None] * np.eye(doubt.shape[1]))
-    means = adjoint(axes) @ fit.mean * mask.T[:, None]
-    basis = (prior.vectors @ axes).conj()
-    return Responses(meter, means, basis, np.maximum(variance, 0), jitters[best], spread)
-
-
-def align(
-    meter: LineMeter,
-    turns: np.ndarray,
-    match: np.ndarray,
-    energy: np.ndarray,
-    log_prior: np.ndarray,
-    spread: float,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the expected gain * exp(i h phase) and gain ** 2 at each line."""
-    chances = softmax(over_gain(match, energy, 1, spread) + log_prior, axis=-1)
-    variance = spread**2 / (1 + spread**2 * energy)
-    gains = variance * (match + spread**-2)
-    squares = np.sum(chances * (gains**2 + variance), axis=-1)
-    return np.sum((chances * gains)[..., meter.source, :] * turns, axis=-1), squares[
-        ..., meter.source
-    ]
+            fit.distrust(log_sum(logs + priors[best]).sum(axis=1), jitters[best], spread)
+    tried = [over_gain(fit.match, fit.energy, 1, each) + priors[best] for each in GAIN_SPREADS]
+    spread = GAIN_SPREADS[int(np.argmax([log_sum(each).sum() for each in tried]))]
+    return fit.finish(jitters[best], spread)
 
 
 def _excess(residuals: np.ndarray, weights: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ from scipy.special import expit, softmax
 from ._base import adjoint
 from .lines import Spectra
 from .responses import Responses, log_sum, over_gain, phase_prior
-from .shrinkage import align, posterior
+from .shrinkage import MISFIT, posterior
 
 DELAYS = np.arange(-80, 81) * 1e-3  # s
 TEMPER = 0.5  # Real trials vary more than the model says, so their evidence counts by half.
@@ -27,9 +27,13 @@ def presence(model: Responses, spectra: Spectra, prior: np.ndarray) -> np.ndarra
     The alternative is noise, with at most the faint response of a flicker seen from the corner of
     the eye. Where a rhythm such as alpha resembles the response, its own level is the noise's.
     """
-    along = abs(spectra.probes @ (model.basis @ model.means.conj())) ** 2
-    local = along.mean(axis=2).sum(axis=2) / (np.sum(abs(model.means) ** 2, axis=(1, 2)) + 1e-100)
-    match, energy = model.compare(replace(spectra, noise=np.maximum(spectra.noise, local)))
+    along = np.mean(abs(spectra.probes @ (model.basis @ model.means.conj())) ** 2, axis=(2, 3))
+    excess = (
+        along / (np.mean(np.sum(abs(model.means) ** 2, axis=1), axis=1) + 1e-100) / spectra.noise
+    )
+    # A rhythm is narrower than the probes' band, so its peak is well above their mean.
+    noise = spectra.noise * np.maximum(excess, 1) * np.clip(excess / 1.5, 1, 8)
+    match, energy = model.compare(replace(spectra, noise=noise))
     there = log_sum(over_gain(match, energy, 1, GAINS[0]) + np.log(prior)).sum(axis=2)
     faint = log_sum(over_gain(match, energy, 0, GAINS[1]) - np.log(match.shape[-1])).sum(axis=2)
     return log_sum(there) - log_sum(faint)
@@ -83,7 +87,10 @@ class Tracker:
             return 0.0
         old, new = self.calibrated.means, self.drifted.means
         likeness = abs(np.vdot(old, new)) / (np.linalg.norm(old) * np.linalg.norm(new))
-        return float(np.sqrt(max(1 - likeness**2, 0)))
+        # What a short calibration left in doubt is learnt in use, but is no change.
+        doubt = np.sum(self.calibrated.variance.sum(axis=1) * self._mask.sum(axis=1))
+        doubt -= MISFIT * old.shape[1] * np.vdot(old, old).real
+        return float(np.sqrt(max(1 - likeness**2 - doubt / (doubt + np.vdot(old, old).real), 0)))
 
     @property
     def model(self) -> Responses:
@@ -112,9 +119,11 @@ class Tracker:
         self._belief = (1 - HAZARD) * self._belief + HAZARD * self._anywhere
 
         shares = softmax(TEMPER * self.drifted.scores(spectra, self.prior)[0])
-        aligners, squares = align(
-            meter, old.turns, match, energy, np.log(self.prior), old.gain_spread
-        )
+        chances = softmax(logs + np.log(self.prior), axis=2)
+        variance = 1 / (old.gain_spread**-2 + energy)
+        gains = variance * (match + old.gain_spread**-2)
+        aligners = np.sum((chances * gains)[:, meter.source] * old.turns, axis=2)
+        squares = np.sum(chances * (gains**2 + variance), axis=2)[:, meter.source]
         noise = spectra.noise[0]
         weights = present * shares * self._mask / noise[:, None]
         values = old.project(spectra)[0]

@@ -11,10 +11,11 @@ from scipy.special import expit
 from ._base import centre, class_sums, whitener
 from .blend import Blend, Calibrated
 from .likelihood import Likelihood
+from .responses import log_sum
 from .tracking import Tracker, presence
 
 # Log-odds against a selection beforehand. Noise alone seldom overcomes them, however often tried.
-RELUCTANCE = 2.0
+RELUCTANCE = 1.5
 CHANGED = 0.35  # a share of the topographies' size
 
 
@@ -42,15 +43,16 @@ class Watch:
         if not isinstance(lookout, Likelihood):
             frequencies = _parameter(blend, "frequencies")
             lookout = Likelihood(rate, _flicker(X, y, rate) if frequencies is None else frequencies)
-            if adapt:
+            if adapt or gate:
                 self._solo = Calibrated(lookout, rate).fit(X, y, groups)
                 (lookout,) = self._solo.members_.values()
             else:
                 lookout.fit(X, y)
-        self._model = model = lookout.model_
-        self._tracker = Tracker(model)
-        found = presence(model, model.meter.spectra, model.prior) > RELUCTANCE
-        self._missed = float(1 - found.mean()) if gate else 0.0
+        self._model = lookout.model_
+        self._tracker = Tracker(self._model)
+        held_out = self._solo.held_out_
+        weak = log_sum(held_out) - np.log(held_out.shape[1]) < RELUCTANCE + 0.5
+        self._missed = float(weak.mean()) if gate and len(weak) else 0.0
 
     def weigh(self, x: np.ndarray) -> tuple[np.ndarray, float] | None:
         """Return the classes' log-probabilities, less a constant, and the chance of any intent.
@@ -99,7 +101,7 @@ class Watch:
                 "Check the electrode."
             )
         remedy = "The decoder is following it" if self._adapt else "Turn adaptation on"
-        if abs(delay := self._tracker.delay) >= 0.003:
+        if abs(delay := self._tracker.delay) >= max(0.005, 2 * self._model.jitter):
             texts["latency"] = (
                 f"The response comes {'later' if delay > 0 else 'earlier'} than in the "
                 f"calibration, as on another screen. {remedy}; if errors grow, calibrate again."
@@ -109,7 +111,7 @@ class Watch:
                 "The response's pattern on the scalp has changed since the calibration. "
                 f"{remedy}; if errors grow, check the cap and calibrate again."
             )
-        if self._missed > 0.3:
+        if self._missed > 0.2:
             texts["idle"] = (
                 f"In {self._missed:.0%} of the calibration, the response was too weak to tell from "
                 "rest, so many selections will be missed. Check the electrodes at the back of the "
