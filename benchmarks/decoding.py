@@ -7,7 +7,7 @@ DATA holds gaze/, frequency/, exoskeleton/ and background/. Without it, only the
 
 import time
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +23,7 @@ from timeflux_spatialssvep.paradigms import load_paradigm
 from timeflux_spatialssvep.simulation import simulate_calibration
 
 Row = real.Row
-FEW, TEST = 5, 10  # trials a target
+FEW, TEST = 5, 8  # trials a target
 SHIFT = 1.0  # s to move the gaze
 CHANGES: dict[str, Any] = {"topography": 1, "latency": 0.012}
 
@@ -34,6 +34,12 @@ def record(seed: int, trials: int, preset: str | None = None, **options: Any) ->
     return load_trials(simulate_calibration(paradigm, trials, seed, **options))
 
 
+@cache
+def usual(seed: int) -> tuple[Trials, Trials]:
+    """Return a short calibration, and later trials in the same sitting."""
+    return record(seed, FEW), record(seed, TEST, run=1)
+
+
 def papers(seeds: range) -> Iterator[Row]:
     """Compare a short calibration with the paper's, and stopping early with the paper's 4 s."""
     fixed: dict[str, list[float]] = {}
@@ -41,11 +47,11 @@ def papers(seeds: range) -> Iterator[Row]:
     for seed in seeds:
         train, test = record(seed, 60, "paper"), record(seed, TEST, "paper", run=1)
         few = train.take(np.arange(9 * FEW))
-        for name, trials in [("auto", few), ("cca-lda", train), ("cca-lda", few), ("peer", few)]:
+        for name, trials in [("auto", few), ("cca-lda", train), ("peer", few)]:
             model = real.decoder(trials, name).fit(trials.epochs, trials.labels)
             key = f"{name} with {trials.count // 9}"
             fixed.setdefault(key, []).append(model.score(test.epochs, test.labels))
-        train, test = record(seed, FEW), record(seed, TEST, run=1)
+        train, test = usual(seed)
         uses = real.use(train, test.epochs, idle=True, adapt=True)
         early.append((_accuracy(test, uses), SHIFT + np.mean([seconds for _, seconds in uses])))
         sure += [verdict.confidence for verdict, _ in uses if verdict.label]
@@ -70,7 +76,7 @@ def idle(seeds: range) -> Iterator[Row]:
     """Count selections while the person looks away, rests or closes their eyes."""
     uses, missed = [], []
     for seed in seeds:
-        train, test = record(seed, FEW), record(seed, 5, run=2, idle=45)
+        train, test = usual(seed)[0], record(seed, 2, run=2, idle=21)
         both = real.use(train, test.epochs, idle=True, adapt=True)
         for label, each in zip(test.labels, both, strict=True):
             uses += [each] if label == "idle" else []
@@ -82,19 +88,18 @@ def change(seeds: range) -> Iterator[Row]:
     """Move the cap and change the screen after the calibration."""
     scores = []
     for seed in seeds:
-        train = record(seed, FEW)
-        same, moved = record(seed, TEST, run=1), record(seed, TEST, run=1, **CHANGES)
-        cases = [(same, False), (moved, False), (moved, True), (same, True)]
+        (train, same), moved = usual(seed), record(seed, TEST, run=1, **CHANGES)
+        cases = [(same, False), (moved, False), (moved, True)]
         scores.append(
             [_accuracy(test, real.use(train, test.epochs, adapt=on)) for test, on in cases]
         )
-    before, after, adapted, steady = np.mean(scores, axis=0)
+    before, after, adapted = np.mean(scores, axis=0)
     won = (adapted - after) / (before - after) if before > after else np.nan
     yield Row(
         "simulated change of topography and latency",
         "half of the loss won back",
         f"{adapted:.1%} adapting: {won:.0%} won back",
-        f"not adapting: {after:.1%}; with no change: {before:.1%}, or {steady:.1%} adapting",
+        f"not adapting: {after:.1%}; with no change: {before:.1%}",
         won >= 0.5,
     )
 

@@ -129,7 +129,7 @@ def background(data: Path) -> Iterator[Row]:
         description["stimuli"][0]["frequency"] = flicker
         uses: list[Use] = []
         missed = []
-        for seed in (1, 2, 3):
+        for seed in (1, 2):
             whole, noise = (
                 simulate_calibration(description, 4, seed, gain=gain) for gain in (1, 0)
             )

@@ -21,19 +21,29 @@ DRIFT = (0.15, 0.3, 0.2)
 LIMITS = (-4.0, 20.0)  # of the log-odds of a change, so that it can turn again soon
 
 
+def _wary_noise(model: Responses, spectra: Spectra) -> np.ndarray:
+    """Return each line's noise, raised where a rhythm such as alpha could pose as a response."""
+    sizes = np.sum(abs(model.means) ** 2, axis=1) + 1e-100
+    along = np.mean(abs(spectra.probes @ (model.basis @ model.means.conj())) ** 2, axis=(2, 3))
+    excess = along / sizes.mean(axis=1) / spectra.noise
+    # A rhythm is narrower than the probes' band, so its peak is well above their mean.
+    noise = spectra.noise * np.maximum(excess, 1) * np.clip(excess / 1.5, 1, 8)
+    # In a short window it hides from the probes, but leaves power that no target explains.
+    values, rank = model.project(spectra), model.means.shape[1]
+    explained = np.max(abs(values[:, :, None] @ model.means.conj())[:, :, 0] ** 2 / sizes, axis=2)
+    usual = (rank + 3 * np.sqrt(rank)) * spectra.noise + model.variance.sum(axis=1)
+    explained = np.minimum(explained, 4 * sizes.max(axis=1))
+    surplus = np.maximum(np.sum(abs(values) ** 2, axis=2) - explained - usual, 0)
+    return noise + 0.3 * surplus + 0.02 * surplus.max(axis=1, keepdims=True)  # It leaks, too.
+
+
 def presence(model: Responses, spectra: Spectra, prior: np.ndarray) -> np.ndarray:
     """Return the log-odds that each trial holds some target's response.
 
     The alternative is noise, with at most the faint response of a flicker seen from the corner of
-    the eye. Where a rhythm such as alpha resembles the response, its own level is the noise's.
+    the eye.
     """
-    along = np.mean(abs(spectra.probes @ (model.basis @ model.means.conj())) ** 2, axis=(2, 3))
-    excess = (
-        along / (np.mean(np.sum(abs(model.means) ** 2, axis=1), axis=1) + 1e-100) / spectra.noise
-    )
-    # A rhythm is narrower than the probes' band, so its peak is well above their mean.
-    noise = spectra.noise * np.maximum(excess, 1) * np.clip(excess / 1.5, 1, 8)
-    match, energy = model.compare(replace(spectra, noise=noise))
+    match, energy = model.compare(replace(spectra, noise=_wary_noise(model, spectra)))
     there = log_sum(over_gain(match, energy, 1, GAINS[0]) + np.log(prior)).sum(axis=2)
     faint = log_sum(over_gain(match, energy, 0, GAINS[1]) - np.log(match.shape[-1])).sum(axis=2)
     return log_sum(there) - log_sum(faint)
