@@ -9,6 +9,12 @@ from running import Running
 ROOT = Path(__file__).resolve().parents[1]
 SHIPPED = {"timeflux_spatialssvep": "", "graphs": "timeflux_spatialssvep/"}
 SHIPPED["apps"] = SHIPPED["graphs"]
+AS_ON_WINDOWS = """
+import multiprocessing
+from timeflux_spatialssvep.cli import main
+multiprocessing.set_start_method("spawn")
+main()
+"""
 
 
 def test_the_wheel_holds_everything_and_runs_the_demo_outside_the_checkout(tmp_path):
@@ -32,6 +38,7 @@ def test_the_wheel_holds_everything_and_runs_the_demo_outside_the_checkout(tmp_p
     # A change that only the installed copy has.
     page = site / "timeflux_spatialssvep" / "graphs" / "parts" / "stage.yaml"
     page.write_text(page.read_text("utf-8").replace("{{ TOKEN }}", "from-the-wheel"), "utf-8")
-    with Running.cli(["demo", "--no-browser"], tmp_path, PYTHONPATH=site) as demo:
+    command = [sys.executable, "-c", AS_ON_WINDOWS, "demo", "--no-browser"]
+    with Running(command, tmp_path, PYTHONPATH=site) as demo:
         demo.logged("/dial/?token=from-the-wheel")
         demo.logged("Decoder ready")

@@ -26,7 +26,7 @@ def make_plan(settings: Settings, source: str) -> dict[str, Any]:
     if settings.SOURCE == "replay":
         if not settings.FILE:
             raise ValueError("A replay needs a recording. Give it with -e FILE=PATH.")
-        recording = read_recording(settings.FILE)
+        recording = read_recording(settings.FILE, settings.STREAM)
         if recording.settings.get("paradigm"):
             start, preset = recording.settings["paradigm"], None
             settings.PHOTODIODE = settings.PHOTODIODE or recording.settings.get("photodiode")

@@ -107,7 +107,7 @@ class Settings(BaseModel):
     LATE_FRAMES: Annotated[Number, Field(ge=0, le=1)] | None = None
     """The share of late frames that spoils a trial. 1 turns the screen's checks off."""
     STREAM: str | None = None
-    """`lsl` and `biosemi`: the stream's name. By default any EEG stream, or `BioSemi`."""
+    """The name of the LSL stream, or of one in a replay. By default any EEG, or `BioSemi`."""
     SIMULATED: bool = False
     """`lsl`: the stream is a simulator's, so the pages and the files must say so."""
     MONTAGE: str | None = None

@@ -160,12 +160,15 @@ def test_a_calibration_that_is_cut_short_leaves_one_draft(tmp_path):
     assert (draft.labels, draft.info["finished"]) == (list("ABA"), False)
 
 
-def test_a_folder_that_cannot_be_written_warns_and_still_trains(tmp_path):
+def test_a_folder_that_cannot_be_written_warns_trains_and_saves_later(tmp_path):
     (tmp_path / "file").touch()
     chain = Chain(Calibration(folder=tmp_path / "file"), Decoder(frequencies=15))
     chain.calibrate()
     assert "cannot be saved" in chain.wait("problem")["text"]
     assert chain.wait("ready")["trials"] == 16
+    (tmp_path / "file").unlink()
+    path = tmp_path / "file" / "anonymous" / chain.wait("calibration_saved")["name"]
+    assert len(load_calibration(path).labels) == 16 and not chain.problems()
 
 
 def test_a_missing_channel_is_named_and_can_be_excluded():

@@ -209,3 +209,25 @@ def test_the_timing_app_judges_a_display(latencies, glitches, verdict):
     report = run.state["app"]["report"]
     assert verdict in report["verdict"]
     assert report["latency_ms"] == (latencies[1] and pytest.approx(500 * sum(latencies)))
+
+
+def test_poor_timing_and_a_weak_calibration_are_warned_of_until_mended():
+    run = Driver()
+    for error, timer, accuracy, expected in [(5, 100, 0.3, 3), (0.2, 1, 0.6, 0)]:
+        run.send("sync", error_ms=error)
+        run.send("screen", timer=timer)
+        run.send("ready", accuracy=accuracy, labels=list("123456789"))
+        assert [each["id"] for each in run.state["problems"]] == ["sync", "timer", "weak"][
+            :expected
+        ]
+
+
+def test_the_running_score_says_what_it_rests_on():
+    run = Driver(calibrated=True)
+    run.complete("predict", result="1", confidence=0.9, seconds=1.5)
+    score = run.state["operator"]["score"]
+    assert (score["accuracy"], score["seconds"]) == (0.9, 3) and "Not measured" in score["basis"]
+    run.send("intent", trial=run.next_trial()["id"], target="2")
+    run.complete("predict", result="2", confidence=0.6, seconds=1.5)
+    score = run.state["operator"]["score"]
+    assert score["itr"] == pytest.approx(63.4, abs=0.01) and "3.0 s" in score["basis"]

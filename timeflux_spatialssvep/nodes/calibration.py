@@ -101,13 +101,13 @@ class Calibration(Node):
         if done := self._archive.poll():
             self._finish(*done)
         if self._undrafted and self._archive.idle:
-            self._save(finished=False)
+            self._save()
         write_events(self.o_events, self._events)
         self._events = []
 
     def terminate(self) -> None:
         if self._undrafted:
-            self._save(finished=False)
+            self._save()
         self._archive.close()
 
     def _begin(self, collection: Collection) -> None:
@@ -121,7 +121,7 @@ class Calibration(Node):
 
     def _adopt(self, data: CalibrationData, name: str | None) -> None:
         if self._undrafted:
-            self._save(finished=False)
+            self._save()
         self._begin(Collection(data, name))
         labels = self._paradigm.labels if self._paradigm else []
         counts = dict.fromkeys(labels, 0) | self._collection.counts()
@@ -133,7 +133,7 @@ class Calibration(Node):
             self._undrafted |= self._collection.remove(data.get("trial"))
         elif label == "calibration_starts":
             if self._undrafted:
-                self._save(finished=False)
+                self._save()
             self._begin(Collection())
             self._say("reset")
         elif label == "training_starts":
@@ -186,7 +186,7 @@ class Calibration(Node):
         ), port.meta
 
     def _collected(self, port: Port) -> None:
-        self._undrafted = self._unsaved = True
+        self._undrafted, self._unsaved, self._trained = True, True, False
         self._collection.info = self._conditions | self._collection.info
         self._collection.info["participant"] = self._archive.participant
         about = port.meta["epoch"]
@@ -197,9 +197,9 @@ class Calibration(Node):
         if not self._collection.entries or not self._collection.used(self._excluded):
             self._problem("epochs", "There is nothing to train on. Calibrate first.")
             return
-        if self._unsaved:
-            self._save(finished=True)
         self._trained = True
+        if self._unsaved:
+            self._save()
         data = self._collection.data(self._paradigm, self._excluded)
         self.o_calibration.meta = {"calibration": data}
         self._events += training_events(self._hand_on(data))
@@ -227,7 +227,8 @@ class Calibration(Node):
                 self._train()
         self._say("excluded", channels=self._excluded)
 
-    def _save(self, finished: bool) -> None:
+    def _save(self) -> None:
+        finished = self._trained
         self._undrafted, self._unsaved = False, not finished
         frozen = copy.copy(self._collection)
         frozen.entries, frozen.info = list(frozen.entries), frozen.info | {"finished": finished}

@@ -104,6 +104,9 @@ class Protocol(Node):
             self.o_state.meta = session.view()
         for event in log:
             self._tell(event)
+        for event in said:
+            if event.label == "problem" and event.data["text"]:
+                self.logger.warning("%s", event.data["text"])
 
     def _write_selections(self, selections: list[Event]) -> None:
         if selections:

@@ -74,6 +74,7 @@ class Archive:
         def job() -> Path:
             began = time.monotonic()
             name = self._prefix if finished else f"{self._prefix}-unfinished"
+            self._rested = began + 5  # If it fails, it is not tried again at once.
             path = save_calibration(home, make(), name)
             while drafts:
                 drafts.pop().unlink(missing_ok=True)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..events import Event
+from .advice import advise
 from .description import Paradigm
 from .gate import Gate
 from .status import Status
@@ -29,6 +30,7 @@ class Runner:
         self.changed = True
         self._now = self._rest_until = 0.0
         self._outbox: list[Event] = []
+        self._warnings: dict[str, str | None] = {}
         self._issued = self._drops = 0
         self._waiting: str | None = None
         self._notice: str | None = None
@@ -41,6 +43,7 @@ class Runner:
         self.changed |= event.label not in ("evidence", "pointer", "quality", "traces", "sync")
         self.status.note(event)
         self.gate.note(event)
+        self._warn(**advise(event))
         # A stock decoder does not say which trial it means.
         if self.trial and event.data.get("trial", self.trial.id) == self.trial.id:
             self._follow(self.trial, event)
@@ -138,8 +141,7 @@ class Runner:
 
     def _close(self, trial: Trial) -> None:
         self.trial, self._notice, self.changed = None, None, True
-        if self._drops >= DROPS_BEFORE_WARNING:
-            self._say("problem", id="drops", text=None)
+        self._warn(drops=None)
         self._drops = 0
         self._conclude(trial, trial.outcome or {})
 
@@ -153,11 +155,17 @@ class Runner:
         self._drops += 1
         if self._drops >= DROPS_BEFORE_WARNING:
             text = f"{self._drops} trials in a row were dropped: {reason}. Pause and put it right."
-            self._say("problem", id="drops", text=text)
+            self._warn(drops=text)
 
     def _rest(self, seconds: float, kind: str | None = None) -> None:
         self._rest_until, self.changed = self._now + seconds, True
         self._pause = {"kind": kind, "seconds": seconds} if kind and seconds else None
+
+    def _warn(self, **warnings: str | None) -> None:
+        for name, text in warnings.items():
+            if self._warnings.get(name) != text:
+                self._warnings[name] = text
+                self._say("problem", id=name, text=text)
 
     def _say(self, label: str, /, **data: Any) -> None:
         self._send(Event(self._now, label, data))

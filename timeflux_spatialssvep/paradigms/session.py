@@ -100,6 +100,7 @@ class Session(Runner):
 
     def _calibrate(self, rounds: int, counts: dict[str, int], fixed: bool = False) -> None:
         self._interrupt("the calibration changed")
+        self._warn(weak=None)
         changes: dict[str, Any] = {"rounds": rounds} | ({"min_rounds": None} if fixed else {})
         plan = self.paradigm.calibration.model_copy(update=changes)
         self._schedule = Schedule(self.paradigm.labels, plan, self._rng, counts)
@@ -193,7 +194,7 @@ class Session(Runner):
         target = None if result is None else str(result)
         if target is not None and target not in self.paradigm.labels:
             text = f"The decoder answered '{target}', which is no target. Check its labels."
-            self._say("problem", id="labels", text=text)
+            self._warn(labels=text)
             target = None
         self._feedback = {
             "trial": trial.id,

@@ -36,7 +36,7 @@ class Status:
 
     def _new_score(self) -> None:
         self._count, self._seconds = 0, 0.0
-        self._marks = {"intent": [0, 0], "goal": [0, 0]}
+        self._marks = {basis: [0.0, 0.0] for basis in _BASES}
 
     def hear_signal(self, now: float) -> None:
         """Note that samples have arrived."""
@@ -89,8 +89,10 @@ class Status:
         self._seconds += timing.cue + data["seconds"] + timing.feedback
         if data["intent"] is not None:
             self._mark("intent", data["intent"] == data["target"])
+        if data["confidence"] is not None:
+            self._mark("confidence", data["confidence"])
 
-    def _mark(self, basis: str, right: bool) -> None:
+    def _mark(self, basis: str, right: float) -> None:
         self._marks[basis][0] += right
         self._marks[basis][1] += 1
 
@@ -98,7 +100,7 @@ class Status:
         """Return the running accuracy and ITR, and what they rest on."""
         seconds = self._seconds / self._count if self._count else None
         accuracy = rate = None
-        basis = "The intent is not known in free use, so there is no running accuracy."
+        basis = "There is nothing to score yet."
         for name, words in _BASES.items():
             right, total = self._marks[name]
             if total and seconds:
@@ -125,6 +127,7 @@ class Status:
 _BASES = {
     "intent": "Against the simulated or recorded intent.",
     "goal": "A lower bound: the share of steps that neared the goal.",
+    "confidence": "Not measured, as the intent is unknown: this is the decoder's own confidence.",
 }
 # Event label: the operator's field, and the key of the event's data that fills it.
 _FIELDS = {

@@ -105,7 +105,7 @@ class Hub:
         for client in self.clients:
             if client is display or (each_second and client.role != "monitor"):
                 client.tell("ping", {"id": self._ping})
-        if each_second and display and (fit := self._sync.fit):
+        if each_second and self._told["synced"] and (fit := self._sync.fit):
             health = {"error_ms": 1000 * fit.error, "drift_ppm": -1e6 * fit.drift}
             self.broadcast("sync", health, ("operator",))
             self.events.append(Event(now, "sync", health))

@@ -1,0 +1,36 @@
+"""Figures that are bad enough to tell the operator what to do."""
+
+from ..events import Event
+
+# On real EEG, onsets that vary by 2.5 ms halve what a decoder can do.
+WORST_SYNC_MS = 2.0
+WORST_TIMER_MS = 2.0
+# A calibration is weak until it is this far from chance to perfect.
+WEAK = 1 / 3
+
+
+def advise(event: Event) -> dict[str, str | None]:
+    """Return the warnings that this event raises or, as None, ends."""
+    label, data = event.label, event.data
+    if label == "sync" and data["error_ms"] > WORST_SYNC_MS:
+        return {
+            "sync": f"The display's clock is not known to within {WORST_SYNC_MS:g} ms, so the "
+            "phase may be lost. Move nearer to the Wi-Fi router, or use a photodiode."
+        }
+    if label == "sync" and data["error_ms"] < 0.75 * WORST_SYNC_MS:
+        return {"sync": None}
+    if label == "screen":
+        timer = data.get("timer") or 0
+        text = (
+            f"The display's browser rounds time to {timer:.3g} ms, so the phase may be lost. "
+            "Turn off its protection against fingerprinting, or use another browser."
+        )
+        return {"timer": text if timer > WORST_TIMER_MS else None}
+    if label == "ready" and data.get("accuracy") is not None:
+        accuracy, chance = data["accuracy"], 1 / len(data["labels"])
+        text = (
+            f"The calibration is weak: {accuracy:.0%} right, where chance is {chance:.0%}. Check "
+            "the electrodes at the back of the head and that the cues are followed. Recalibrate."
+        )
+        return {"weak": text if accuracy < chance + WEAK * (1 - chance) else None}
+    return {}
