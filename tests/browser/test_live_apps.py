@@ -6,16 +6,18 @@ import pytest
 from browsing import button, expect, quick, selections, until, visit
 from running import Running
 
-COVERT = {
-    "timing": {"segments": [0], "window": [0, 1], "rest": 0.05},
-    "calibration": {"rounds": 4},
-    "decoding": {"decoder": "phase-free"},
-}
+
+def covert(decoder):
+    return {
+        "timing": {"segments": [0], "window": [0, 1], "rest": 0.05},
+        "calibration": {"rounds": 5},
+        "decoding": {"decoder": decoder, "stop": None},
+    }
 
 
 @pytest.mark.parametrize("app", ["rings", "covert_dots", "board"])
 def test_an_app_selects_what_is_meant(page, tmp_path, app):
-    settings = quick(app, tmp_path, **(COVERT if app == "covert_dots" else {}))
+    settings = quick(app, tmp_path, **(covert("dots-fisher") if app == "covert_dots" else {}))
     with Running.graph(app, tmp_path, CALIBRATED=True, **settings) as host:
         button(visit(page, host, app), "Start").click()
         expect(page.get_by_text("Simulated EEG")).to_be_visible()
@@ -23,7 +25,7 @@ def test_an_app_selects_what_is_meant(page, tmp_path, app):
 
 
 def test_covert_sides_from_the_eye_calibration_to_selections(page, tmp_path):
-    settings = quick("covert_sides", tmp_path, **COVERT)
+    settings = quick("covert_sides", tmp_path, **covert("sides-ssvep"))
     with Running.graph("covert_sides", tmp_path, **settings) as host:
         button(visit(page, host, "covert_sides"), "Start").click()
         expect(page.get_by_text("Eye calibration")).to_be_visible()

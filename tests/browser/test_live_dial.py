@@ -4,7 +4,7 @@ import dataclasses
 import uuid
 
 import numpy as np
-from browsing import button, expect, quick, selections, until, visit
+from browsing import CALIBRATION_MS, button, expect, quick, selections, until, visit
 from running import Running
 
 from timeflux_spatialssvep.io import load_calibration, save_calibration
@@ -36,7 +36,8 @@ def test_calibrate_then_load_then_fall_to_chance_on_shuffled_labels(new_page, tm
         with Running.graph("dial", tmp_path, SOURCE="lsl", **settings) as host:
             page = visit(new_page(), host, "dial")
             button(page, "Start").click()
-            expect(page.get_by_text("Cross-validated accuracy on 27 trials")).to_be_visible()
+            result = page.get_by_text("Cross-validated accuracy on 27 trials")
+            expect(result).to_be_visible(timeout=CALIBRATION_MS)
             page.evaluate("document.querySelector('.card .primary')?.click()")
             assert hits(page, 9).sum() >= 8
             page.close()

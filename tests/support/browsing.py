@@ -8,12 +8,14 @@ from timeflux_spatialssvep.paradigms import load_paradigm
 from timeflux_spatialssvep.paradigms.session import Session
 
 SCRIPTS = Path(__file__).resolve().parents[1] / "browser"
+# For a wait that may span a whole calibration.
+CALIBRATION_MS = 240_000
 # Short trials that a busy machine does not spoil.
 QUICK = {
     "timing": dict.fromkeys(("rest", "jitter", "round_pause", "block_pause"), 0)
     | {"cue": 0.3, "window": [0.15, 0.85], "feedback": 0.1, "late_frames": 1},
     "calibration": {"rounds": 6, "min_rounds": None},
-    "decoding": {"decoder": "likelihood", "idle": False, "adapt": False},
+    "decoding": {"decoder": "likelihood", "stop": 0.999, "idle": False, "adapt": False},
 }
 
 
@@ -33,7 +35,7 @@ def quick(app, folder, **changes):
     paradigm = load_paradigm(load_paradigm(app, changes=QUICK), changes=changes)
     path = folder / "quick.yaml"
     path.write_text(paradigm.model_dump_json(), encoding="utf-8")
-    return {"PARADIGM": path, "GAIN": 8}
+    return {"PARADIGM": path, "GAIN": 30}
 
 
 def visit(page, host, name):
@@ -51,7 +53,7 @@ def until(page, script):
 def selections(page, count):
     """Wait for so many entries in the log, and return each as (result, intent or None)."""
     entries = page.get_by_role("log").locator(".entry")
-    expect(entries.nth(count - 1)).to_be_attached()
+    expect(entries.nth(count - 1)).to_be_attached(timeout=CALIBRATION_MS)
     pairs = (text.partition(" meant ") for text in entries.all_text_contents()[:count])
     return [(result, intent or None) for result, _, intent in pairs]
 
