@@ -53,7 +53,7 @@ def papers(seeds: range) -> Iterator[Row]:
             fixed.setdefault(key, []).append(model.score(test.epochs, test.labels))
         train, test = usual(seed)
         uses = real.use(train, test.epochs, idle=True, adapt=True)
-        early.append((_accuracy(test, uses), SHIFT + np.mean([seconds for _, seconds in uses])))
+        early.append((_accuracy(test, uses), SHIFT + float(np.mean([each for _, each in uses]))))
         sure += [verdict.confidence for verdict, _ in uses if verdict.label]
     ours, *others = (f"{key}: {np.mean(each):.1%}" for key, each in fixed.items())
     auto, paper = fixed[f"auto with {FEW}"], fixed["cca-lda with 60"]
@@ -61,7 +61,7 @@ def papers(seeds: range) -> Iterator[Row]:
     met = np.mean(auto) >= np.mean(paper)
     yield Row(name, f"{FEW} trials a target match the paper's 60", ours, "; ".join(others), met)
     accuracy, seconds = np.mean(early, axis=0)
-    rate = np.mean([itr(float(share), 9, float(each)) for share, each in early])
+    rate = np.mean([itr(share, 9, each) for share, each in early])
     slow = np.mean([itr(share, 9, 4) for share in paper])
     yield Row(
         "the same, stop 0.95",

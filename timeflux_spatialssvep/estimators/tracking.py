@@ -66,16 +66,13 @@ class Tracker:
         self._odds = LIMITS[0]
         self._mask = model.meter.coding.mask[:, model.meter.source].T
 
-        means = model.means
-        size = np.sum(abs(means) ** 2, axis=(1, 2)) / self._mask.sum(axis=1).clip(1) + 1e-100
-        powers, self._axes = np.linalg.eigh(
-            means @ adjoint(means) / self._mask.sum(axis=1).clip(1)[:, None, None]
-        )
-        self._powers = DRIFT[0] * np.maximum(powers, 0) + DRIFT[1] * size[:, None] / means.shape[1]
+        means, owners = model.means, self._mask.sum(axis=1).clip(1)[:, None, None]
+        _, rank, classes = means.shape
+        size = np.sum(abs(means) ** 2, axis=(1, 2), keepdims=True) / owners + 1e-100
+        powers, self._axes = np.linalg.eigh(means @ adjoint(means) / owners)
+        self._powers = DRIFT[0] * np.maximum(powers, 0) + DRIFT[1] * size[:, 0] / rank
         # A cap that slips changes like responses in like ways.
-        self._likeness = adjoint(means) @ means / size[:, None, None] + DRIFT[2] * np.eye(
-            means.shape[2]
-        )
+        self._likeness = adjoint(means) @ means / size + DRIFT[2] * np.eye(classes)
         self._sums, self._counts = np.zeros_like(means), np.zeros(self._mask.shape)
 
     @property
@@ -109,8 +106,7 @@ class Tracker:
 
     def learn(self, spectra: Spectra) -> None:
         """Take in one trial."""
-        old, meter = self.calibrated, self.calibrated.meter
-        before = log_sum(TEMPER * old.scores(spectra, self.prior)[0])
+        before = log_sum(TEMPER * self.calibrated.scores(spectra, self.prior)[0])
         scores = self.drifted.scores(spectra, self.prior)[0]
         # A trial with no response must teach nothing, or a long rest would become a target.
         present = expit(presence(self.drifted, spectra, self.prior)[0])
@@ -122,25 +118,31 @@ class Tracker:
         self._odds = float(np.clip(self._odds + gain, *LIMITS))
 
         match, energy = (each[0] for each in self.drifted.compare(spectra))
-        logs = over_gain(match, energy, 1, old.gain_spread)
+        self._follow_latency(over_gain(match, energy, 1, self.calibrated.gain_spread))
+        self._follow_topography(spectra, match, energy, present)
+
+    def _follow_latency(self, logs: np.ndarray) -> None:
         peaks = logs.max(axis=2, keepdims=True)
         by_delay = np.log(np.einsum("cfp,fdp->cfd", np.exp(logs - peaks), self._kernel)) + peaks
         self._belief = softmax(np.log(self._belief) + log_sum(TEMPER * by_delay.sum(axis=1), 0))
         self._belief = (1 - HAZARD) * self._belief + HAZARD * self._anywhere
 
+    def _follow_topography(
+        self, spectra: Spectra, match: np.ndarray, energy: np.ndarray, present: float
+    ) -> None:
+        """Share the trial out among the classes, with its latency and gain taken out."""
+        old, meter = self.calibrated, self.calibrated.meter
         shares = softmax(TEMPER * self.drifted.scores(spectra, self.prior)[0])
-        chances = softmax(logs + np.log(self.prior), axis=2)
+        chances = softmax(over_gain(match, energy, 1, old.gain_spread) + np.log(self.prior), axis=2)
         variance = 1 / (old.gain_spread**-2 + energy)
         gains = variance * (match + old.gain_spread**-2)
         aligners = np.sum((chances * gains)[:, meter.source] * old.turns, axis=2)
         squares = np.sum(chances * (gains**2 + variance), axis=2)[:, meter.source]
-        noise = spectra.noise[0]
-        weights = present * shares * self._mask / noise[:, None]
+        weights = present * shares * self._mask / spectra.noise[0, :, None]
         values = old.project(spectra)[0]
         residuals = values[..., None] * aligners.T[:, None] - old.means * squares.T[:, None]
         self._sums = KEEP * self._sums + residuals * weights[:, None]
         self._counts = KEEP * self._counts + weights * squares.T
-        drift = posterior(
-            adjoint(self._axes) @ self._sums, self._counts, self._powers, self._likeness
-        ).mean
+        sums = adjoint(self._axes) @ self._sums
+        drift = posterior(sums, self._counts, self._powers, self._likeness).mean
         self.drifted = replace(old, means=old.means + self._axes @ drift * self._mask[:, None])

@@ -34,8 +34,12 @@ class Watch:
     ) -> None:
         self._blend, self._rate, self._gate, self._adapt = blend, rate, gate, adapt
         names = _parameter(blend, "channels")
-        known = names is not None and len(names) == X.shape[1]
-        self._names = list(names) if known else [f"number {n + 1}" for n in range(X.shape[1])]
+        known = np.shape(names) == X.shape[1:2]
+        self._names = (
+            [str(name) for name in names]
+            if known
+            else [f"number {n + 1}" for n in range(X.shape[1])]
+        )
         self._bad: deque[np.ndarray] = deque(maxlen=3)
 
         lookout = next(iter(blend.members_.values()))
