@@ -95,6 +95,7 @@ class Decoder(Trainable):
         self._frequencies, self._idle_label = frequencies, idle_label
         self._options: dict[str, Any] = {"stop": stop, "idle": idle, "adapt": adapt}
         self._assessing: Future[Any] | None = None
+        self._lesson: tuple[np.ndarray, estimators.Verdict] | None = None
         self._decided: list[Any] = []
         if steps and not hasattr(self._make(256, []), "predict"):
             raise ValueError("steps: the last must be a classifier.")
@@ -128,6 +129,7 @@ class Decoder(Trainable):
         self._assessing = self._assessing or in_background(job)
 
     def update(self) -> None:
+        self._learn()
         super().update()
         if self._assessing and self._assessing.done():
             job, self._assessing = self._assessing, None
@@ -136,6 +138,7 @@ class Decoder(Trainable):
                 self._say("assessed", **job.result())
 
     def _apply(self, port: Port) -> None:
+        self._learn()
         trial, final = context_of(port).get("trial"), not is_partial(port)
         if trial in self._decided:  # The epoch grew on after the decision.
             self._decided = [] if final else self._decided
@@ -149,8 +152,20 @@ class Decoder(Trainable):
             self._decided = [] if final else [trial]
             about = {"result": verdict.label, "confidence": verdict.confidence}
             self._say("predict", trial=trial, **about, seconds=seconds)
-            self._model.learn(x, verdict)
+            self._lesson = x, verdict
+
+    def _learn(self) -> None:
+        """Adapt to the last decided trial. It waits a tick, so that the feedback goes first."""
+        if not self._lesson:
+            return
+        lesson, self._lesson = self._lesson, None
+        try:
+            self._model.learn(*lesson)
             self._warn(self._model.warnings)
+        except Exception as error:
+            self._warn(
+                {"adaptation": f"The decoder could not adapt ({error}). It goes on as it is."}
+            )
 
 
 class CCAFilterBank(Trainable):
