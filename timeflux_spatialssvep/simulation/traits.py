@@ -36,9 +36,9 @@ def draw_traits(seed: int) -> Traits:
         background=vary(1, 0.1),
         alpha=vary(1, 0.3),
         alpha_frequency=vary(10.1, 0.07),
-        spatial_gain=vary(0.44, 0.35, better=1),
-        feature_gain=vary(0.25, 0.35, better=1),
-        attention_lead=vary(0.005, 0.35, better=1),
+        spatial_gain=vary(0.33, 0.35, better=1),
+        feature_gain=vary(0.18, 0.35, better=1),
+        attention_lead=vary(0.0036, 0.35, better=1),
         lateral_alpha=vary(0.195, 0.5, better=1),
         blinks=vary(0.25, 0.4),
     )
