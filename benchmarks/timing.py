@@ -1,6 +1,6 @@
 """How well the host knows a flicker's onset, and what the error costs in simulated accuracy.
 
-python benchmarks/timing.py [--seconds 240] [--people 8]
+python benchmarks/timing.py [--seconds 240] [--people 6]
 
 The page is a script that speaks the pages' protocol over a real socket, so that the true time
 of each onset is known. Its clock is minutes off, and drifts.
@@ -28,6 +28,8 @@ from timeflux_spatialssvep.streaming import cut_epochs
 
 OFFSET, DRIFT, DELAY = 200.0, 100e-6, (0.005, 0.08)
 TRIALS, WINDOW = 10, (0.15, 1.15)
+# The default forgives a poor phase. The field's standard does not, and so shows the error's cost.
+DECODERS = ("auto", "tdca")
 OURS, STOCK, ARRIVAL = "clock sync", "timeflux-ui's timestamps", "time of arrival"
 
 
@@ -91,8 +93,8 @@ def _stock_ui(port: int) -> StockUI:
 
 def decode(
     person: int, error: Callable[[int], float], photodiode: bool
-) -> tuple[float, list[float]]:
-    """Return a simulated person's accuracy with these marker errors, and what remains of them."""
+) -> tuple[list[float], list[float]]:
+    """Return a simulated person's accuracies with these marker errors, and what remains of them."""
     paradigm = load_paradigm("dial", changes={"timing": {"window": WINDOW}})
     made = simulate(paradigm, TRIALS, person, onset_error=error, photodiode=True, rate=512)
     markers = made.markers()
@@ -105,30 +107,32 @@ def decode(
     )
     X = cut.epochs[:, [kind(name) == "eeg" for name in cut.channels]]
     y = np.array([markers[index].label for index in cut.kept])
-    decoder = make_decoder("auto", rate=cut.rate, frequencies=[15], positions=paradigm.positions)
-    found = cross_predict(decoder, X, y, cut.kept, make_folds(cut.kept, 5))
+    scores, folds = [], make_folds(cut.kept, 5)
+    for name in DECODERS:
+        decoder = make_decoder(name, rate=cut.rate, frequencies=[15], positions=paradigm.positions)
+        scores.append(float(np.mean(cross_predict(decoder, X, y, cut.kept, folds) == y)))
     pairs = zip(cut.kept, cut.latencies, strict=True)
     left = [(latency or 0) - error(markers[index].data["trial"]) for index, latency in pairs]
-    return float(np.mean(found == y)), left
+    return scores, left
 
 
 @click.command(help=__doc__)
 @click.option("--seconds", default=240, type=click.IntRange(20))
-@click.option("--people", default=8, type=click.IntRange(1))
+@click.option("--people", default=6, type=click.IntRange(1))
 def main(seconds: int, people: int) -> None:
     errors = asyncio.run(measure(seconds))
     print(f"{len(errors[OURS])} onsets. Simulated dial: {people} people, {TRIALS} trials a target,")
-    print(f"window {WINDOW} s, decoder auto, 5 folds. Markers are off by the errors measured here,")
+    print(f"window {WINDOW} s, 5 folds. Markers are off by the errors measured here,")
     print("less their mean.\n")
-    print(f"{'Onsets from':34}{'mean (ms)':>12}{'SD (ms)':>10}{'simulated accuracy':>20}")
+    print(f"{'Onsets from':34}{'mean (ms)':>12}{'SD (ms)':>10}  simulated accuracy: {DECODERS}")
     cases = {"perfect timing": np.zeros(1), **errors, f"{OURS} and photodiode": errors[OURS]}
     for name, values in cases.items():
         light, centred = name.endswith("photodiode"), values - values.mean()
         spread = centred[np.linspace(0, len(centred) - 1, 9 * TRIALS + 1).astype(int)]
         runs = [decode(person, spread.item, light) for person in range(1, people + 1)]
         shown = 1000 * (np.concatenate([left for _, left in runs]) if light else values)
-        accuracy = np.mean([score for score, _ in runs])
-        print(f"{name:34}{shown.mean():12.2f}{shown.std():10.3f}{accuracy:20.1%}", flush=True)
+        accuracy = "".join(f"{each:12.1%}" for each in np.mean([s for s, _ in runs], axis=0))
+        print(f"{name:34}{shown.mean():12.2f}{shown.std():10.3f}{accuracy}", flush=True)
 
 
 if __name__ == "__main__":

@@ -18,6 +18,8 @@ from timeflux_spatialssvep.settings import Settings
 SCRIPTS = Path(sys.executable).parent
 TIMEFLUX = [sys.executable, "-c", "from timeflux.timeflux import main; main()"]
 SPATIALSSVEP = [sys.executable, "-m", "timeflux_spatialssvep"]
+if (3, 12) <= sys.version_info < (3, 12, 4):  # Plain `timeflux` cannot start a graph on these.
+    TIMEFLUX = [*SPATIALSSVEP, "run"]
 
 
 class Running:

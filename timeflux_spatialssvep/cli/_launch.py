@@ -5,21 +5,35 @@ import os
 import signal
 import sys
 from collections.abc import Mapping
-from logging.handlers import QueueListener
+from logging.handlers import QueueHandler, QueueListener
 from pathlib import Path
 from typing import Any
 
 import jinja2
 from timeflux.core.logging import get_queue
 from timeflux.core.manager import Manager
+from timeflux.core.worker import Worker
 
 from ..locations import GRAPHS
 from ..settings import read_settings
 from ..userfiles import parse_yaml, read_text, suggest
 
 
+class _Worker(Worker):
+    """Sets up its log by hand: Timeflux's way fails on the first releases of Python 3.12."""
+
+    def _run(self, log_queue: Any = None) -> None:
+        logging.basicConfig(handlers=[QueueHandler(log_queue)], format="%(message)s", force=True)
+        logging.getLogger("timeflux").setLevel(logging.DEBUG)
+        super()._run()
+
+
 class _Manager(Manager):
     """Reads graph files in any Unicode encoding, and says where they are wrong."""
+
+    def _launch(self) -> None:
+        for graph in self._graphs:
+            self._processes.append(_Worker(graph).run())
 
     def _load_file(self, filename: str) -> dict[str, Any]:
         try:
@@ -72,6 +86,7 @@ def launch(graph: Path, settings: Mapping[str, str], debug: bool = False) -> Non
     sys.path.append(os.getcwd())
     manager = _Manager(str(graph))
     console = _Console()
+    debug |= os.environ.get("TIMEFLUX_LOG_LEVEL_CONSOLE") == "DEBUG"
     console.setLevel(logging.DEBUG if debug else logging.INFO)
     console.setFormatter(logging.Formatter("%(asctime)s %(kind)s%(message)s", "%H:%M:%S"))
     listener = QueueListener(get_queue(), console, respect_handler_level=True)

@@ -125,7 +125,7 @@ class EpochOnMarker(Node):
                 self._write(outcome, count)
                 count += 1
             elif isinstance(outcome, Dropped):
-                self.logger.warning("A trial was dropped: %s.", outcome.reason)
+                self.logger.info("A trial was dropped: %s.", outcome.reason)
                 events.append(
                     Event(clock.now(), "trial_dropped", data | {"reason": outcome.reason})
                 )
