@@ -60,4 +60,4 @@ def test_a_subject_is_needed_and_checked(export):
 def test_without_the_extra(export, monkeypatch):
     monkeypatch.setitem(sys.modules, "mne_bids", None)
     result = export(own_recording(), "--subject", "x")
-    assert result.exit_code == 1 and "timeflux-spatialssvep[bids]" in result.stderr
+    assert result.exit_code == 1 and "pip install mne-bids" in result.stderr

@@ -30,7 +30,7 @@ def write_bids(
         import pybv  # noqa: F401
     except ImportError:
         raise ValueError(
-            'Export to BIDS needs an extra. Install it: pip install "timeflux-spatialssvep[bids]"'
+            'Export to BIDS needs the extra `bids`. Install it: pip install mne-bids pybv "numpy<2"'
         ) from None
 
     paradigm = recording.settings.get("paradigm")
