@@ -5,7 +5,7 @@ import: [parts/broker.yaml]
 {% endif %}
 graphs:
   - id: timing
-    rate: 100
+    rate: 200
     nodes:
       - id: app
         module: timeflux_spatialssvep.nodes

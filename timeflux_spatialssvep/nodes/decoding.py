@@ -96,6 +96,7 @@ class Decoder(Trainable):
         self._options: dict[str, Any] = {"stop": stop, "idle": idle, "adapt": adapt}
         self._assessing: Future[Any] | None = None
         self._lesson: tuple[np.ndarray, estimators.Verdict] | None = None
+        self._ticks_to_wait = 0
         self._decided: list[Any] = []
         if steps and not hasattr(self._make(256, []), "predict"):
             raise ValueError("steps: the last must be a classifier.")
@@ -129,7 +130,9 @@ class Decoder(Trainable):
         self._assessing = self._assessing or in_background(job)
 
     def update(self) -> None:
-        self._learn()
+        self._ticks_to_wait -= 1
+        if self._ticks_to_wait <= 0:
+            self._learn()
         super().update()
         if self._assessing and self._assessing.done():
             job, self._assessing = self._assessing, None
@@ -152,10 +155,10 @@ class Decoder(Trainable):
             self._decided = [] if final else [trial]
             about = {"result": verdict.label, "confidence": verdict.confidence}
             self._say("predict", trial=trial, **about, seconds=seconds)
-            self._lesson = x, verdict
+            self._lesson, self._ticks_to_wait = (x, verdict), 10
 
     def _learn(self) -> None:
-        """Adapt to the last decided trial. It waits a tick, so that the feedback goes first."""
+        """Adapt to the last decided trial. It waits some ticks, so that the feedback goes first."""
         if not self._lesson:
             return
         lesson, self._lesson = self._lesson, None
