@@ -39,12 +39,13 @@ export function countdown({ state, pauseEnds }) {
 export function choosePanel(page) {
   const { session, send } = page;
   const { state } = session;
-  if (!session.linked || !state) {
+  if (!session.linked) {
     return message(
       "No link to the host",
       "Trying again. Check that the program is still running and that this device is on its network.",
     );
   }
+  if (!state) return message("Getting ready", "The program is starting. This takes a few seconds.");
   if (session.role !== "display") {
     return message(
       "Another page is the display",

@@ -118,6 +118,7 @@ class Decoder(Trainable):
         return selector.fit(batch.X, batch.y, batch.groups, self._idle_label)
 
     def _fitted(self) -> None:
+        self._lesson = None
         self._say("ready", **self._model.summary)
         self._warn(self._model.warnings)
 
@@ -159,9 +160,9 @@ class Decoder(Trainable):
 
     def _learn(self) -> None:
         """Adapt to the last decided trial. It waits some ticks, so that the feedback goes first."""
-        if not self._lesson:
-            return
         lesson, self._lesson = self._lesson, None
+        if not lesson or self._model is None:
+            return
         try:
             self._model.learn(*lesson)
             self._warn(self._model.warnings)
