@@ -1,5 +1,6 @@
 """The node that joins an app's parts."""
 
+import importlib
 import multiprocessing
 import os
 import signal
@@ -52,6 +53,10 @@ class App(Node):
         parts: Annotated[list[str], Field(min_length=1)],
         settings: dict[str, Any] | None = None,
     ) -> None:
+        if multiprocessing.parent_process():
+            # Before any node starts a thread: listing libraries while one is loaded can deadlock.
+            importlib.import_module("scipy.linalg")
+            threadpool_limits(1)
         try:
             plan = make_plan(read_settings(os.environ, settings), paradigm)
             self._circuit = circuit = Circuit(load_parts(parts, plan))
@@ -64,7 +69,6 @@ class App(Node):
         if self._parent:
             # Fits and the web server share this process. Neither may hold up a tick for long.
             sys.setswitchinterval(0.001)
-            threadpool_limits(1)
             signal.signal(signal.SIGINT, self._interrupt)
 
     def _interrupt(self, *_: Any) -> None:
