@@ -19,10 +19,6 @@ class Follower(Runner):
         self._onsets: list[tuple[float, int]] = []
         self._kept = 0
 
-    def hear_signal(self, now: float, has_eog: bool) -> None:
-        """Note that samples have arrived."""
-        self.status.hear_signal(now)
-
     def note(self, event: Event, now: float) -> None:
         super().note(event, now)
         label, data = event.label, event.data

@@ -37,6 +37,10 @@ class Runner:
         self._feedback: dict[str, Any] | None = None
         self._pause: dict[str, Any] | None = None
 
+    def hear_signal(self, now: float, has_eog: bool) -> None:
+        """Note that samples have arrived, and whether EOG channels are among them."""
+        self.status.hear_signal(now)
+
     def note(self, event: Event, now: float) -> None:
         """Take an event from a page or from a node."""
         self._now = now

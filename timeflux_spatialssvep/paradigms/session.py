@@ -58,8 +58,7 @@ class Session(Runner):
         return _RULES.get(self.paradigm.rules, Rules)(self.paradigm, self._rng)
 
     def hear_signal(self, now: float, has_eog: bool) -> None:
-        """Note that samples have arrived, and whether EOG channels are among them."""
-        self.status.hear_signal(now)
+        super().hear_signal(now, has_eog)
         if has_eog and not self._eog_planned:
             self._eog_planned = True
             self._jumps = [side * angle for angle in EOG_ANGLES for side in (-1, 1)]
