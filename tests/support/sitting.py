@@ -15,7 +15,7 @@ from timeflux_spatialssvep.plan import make_plan
 from timeflux_spatialssvep.settings import Settings
 from timeflux_spatialssvep.userfiles import parse_yaml
 
-TICK = 0.05
+TICK = 0.1
 
 
 class Page(Node):
@@ -60,6 +60,8 @@ class Sitting:
         self.plan = make_plan(Settings(DATA=str(folder), **settings), params["paradigm"])
         self.part = load_parts(params["parts"], self.plan)
         self.part.nodes = [node for node in self.part.nodes if node.id != "ui"]
+        [protocol] = [node for node in self.part.nodes if node.id == "protocol"]
+        protocol.params["seed"] = 0
         self.page = Page([stimulus.frequency for stimulus in self.plan["paradigm"].stimuli])
 
     def __enter__(self):
@@ -91,7 +93,7 @@ class Sitting:
         while not condition():
             assert self.now < end and time.monotonic() < deadline, f"stuck at {self.state}"
             if self._fitting():
-                time.sleep(0.005)
+                time.sleep(0.03)
             else:
                 self.now += TICK
             self.circuit.tick()
