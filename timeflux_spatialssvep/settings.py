@@ -118,6 +118,8 @@ class Settings(BaseModel):
     """`simulator`: the person."""
     GAIN: Annotated[Number, Field(ge=0)] = 1
     """`simulator`: scales the response."""
+    ATTENTION: Annotated[Number, Field(ge=0, le=10)] = 1
+    """`simulator`: scales the effects of covert attention."""
     INTENTS: Names | None = None
     """`simulator`: the targets to look at in free use, in turn."""
     CALIBRATED: bool = False

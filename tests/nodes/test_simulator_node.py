@@ -131,6 +131,14 @@ def test_its_own_calibration_decodes_what_it_says_it_wants(bench):
     assert list(decoder.predict(cut.epochs[:, :32])) == bench.said("intent", "target") == wanted
 
 
+@pytest.mark.parametrize(("decoder", "rounds"), [("auto", 4), ("cca-lda", 5)])
+def test_its_own_calibration_is_short_only_for_a_decoder_that_needs_little(bench, decoder, rounds):
+    changes = {"calibration": {"rounds": 5, "min_rounds": 3}, "decoding": {"decoder": decoder}}
+    bench.start(load_paradigm("board", changes=changes), calibrated=True, rate=256)
+    wait_until(lambda: bench.tick(0) or bench.calibrations)
+    assert len(bench.calibrations[0].labels) == 4 * rounds
+
+
 def test_it_takes_the_hint_or_chooses_and_keeps_quiet_in_calibration(bench):
     bench.start(rate=64).trial(0, "yes")
     bench.trial(1, hint="more")

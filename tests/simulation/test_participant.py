@@ -149,6 +149,15 @@ def test_attention_enlarges_and_hastens_the_response():
     assert 0.003 < lead(red, blue, 10) < 0.015
 
 
+def test_the_effect_of_attention_can_be_doubled_or_removed():
+    def effect(**options):
+        left, right = (evoked(at(s), "covert_sides", 14.17, **options) for s in ("left", "right"))
+        return np.log(size(left) / size(right))
+
+    assert effect(attention=0) == pytest.approx(0, abs=1e-9)
+    assert effect(attention=2) == pytest.approx(2 * effect(), rel=0.05)
+
+
 def test_alpha_is_larger_on_the_attended_side_and_with_closed_eyes():
     def alpha(act):
         someone = person("covert_sides")

@@ -1,8 +1,6 @@
 """What the decoding nodes share: fit in the background, then apply."""
 
-import threading
 from collections import deque
-from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, NamedTuple
 
@@ -12,6 +10,7 @@ from timeflux.core.node import Node
 
 from .. import clock
 from ..events import Event
+from ._background import in_background
 from ._batches import context_of
 from ._ports import read_epochs, read_events, write_events
 from ._signals import Problems
@@ -50,20 +49,6 @@ class Batch(NamedTuple):
             [str(name) for name in ports[0].data.columns],
             ports,
         )
-
-
-def in_background(job: Callable[[], Any]) -> Future[Any]:
-    """Run a job on a thread that does not keep the process from ending."""
-    future: Future[Any] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(job())
-        except Exception as error:
-            future.set_exception(error)
-
-    threading.Thread(target=run, name="fit", daemon=True).start()
-    return future
 
 
 class Trainable(Node):

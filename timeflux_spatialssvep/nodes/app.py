@@ -15,10 +15,12 @@ from timeflux.core.node import Node
 from ..parts import load_parts
 from ..plan import make_plan
 from ..settings import read_settings
+from ._background import give_way
 from ._circuit import Circuit
 from ._ports import checked
 
 _OUTPUTS = {"o": "source", "o_events": "protocol:log", "o_selections": "protocol:selections"}
+_PAUSE = 0.03  # s between ticks while a decoder is fitted, when no selection can be waiting
 
 
 class App(Node):
@@ -76,6 +78,7 @@ class App(Node):
         self._interrupted = True
 
     def update(self) -> None:
+        give_way(_PAUSE)
         self._circuit.tick()
         for name, source in self._outputs.items():
             inner, outer = self._circuit.port(source), getattr(self, name)

@@ -14,9 +14,10 @@ from timeflux.core.io import Port
 
 from .. import estimators
 from ..userfiles import suggest
+from ._background import in_background
 from ._batches import Epoch, context_of, is_partial, training_events, write_epochs
 from ._ports import checked, write_events
-from ._trainable import Batch, Trainable, in_background
+from ._trainable import Batch, Trainable
 
 Hertz = Annotated[float, Field(gt=0)]
 Frequencies = Hertz | Annotated[list[Hertz], Field(min_length=1)]

@@ -1,6 +1,8 @@
 """The simulated participant as a source of EEG."""
 
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
@@ -10,8 +12,10 @@ from timeflux.core.node import Node
 
 from .. import clock
 from ..events import Event
+from ..paradigms import Paradigm
 from ..simulation import Participant, simulate_calibration
 from ..simulation.behaviour import FOLLOWED, Behaviour
+from ._background import in_background
 from ._ports import checked, read_events, to_index, write_events
 from ._signals import Problems
 
@@ -47,6 +51,8 @@ class Simulator(Node):
         The day. The same person's response differs a little from one to the next.
     lapses : bool
         Let the eyes stray now and then.
+    attention : float
+        Scales the effects of covert attention.
 
     Attributes
     ----------
@@ -73,12 +79,14 @@ class Simulator(Node):
         calibrated: bool = False,
         session: Annotated[int, Field(ge=0)] = 0,
         lapses: bool = False,
+        attention: Annotated[float, Field(ge=0)] = 1.0,
     ) -> None:
         options: dict[str, Any] = {
             "rate": rate,
             "gain": gain,
             "photodiode": photodiode,
             "session": session,
+            "attention": attention,
         }
         self._person = person = Participant(paradigm, seed, lapses=lapses, **options)
         self._behaviour = Behaviour(person, intents)
@@ -86,19 +94,15 @@ class Simulator(Node):
         self._origin: float | None = None
         self._problems = Problems(self)
         self._calibration: Future[Any] | None = None
+        self._job: Callable[[], Any] | None = None
         if calibrated:
-            described = person.paradigm
-            rounds = min(
-                described.calibration.rounds, max(3, _MOST_TRIALS // len(described.labels))
-            )
-            pool = ThreadPoolExecutor(1, "simulator")
-            self._calibration = pool.submit(
-                simulate_calibration, described, rounds, seed, run=1, lapses=False, **options
-            )
-            pool.shutdown(wait=False)
+            arguments = person.paradigm, _rounds(person.paradigm), seed
+            self._job = partial(simulate_calibration, *arguments, run=1, lapses=False, **options)
 
     def update(self) -> None:
         """Follow the events, and emit the samples that are due."""
+        if self._job:  # Not sooner: the thread would import while other nodes are being loaded.
+            self._calibration, self._job = in_background(self._job), None
         person, now = self._person, clock.now()
         made = person.samples / person.rate
         if self._origin is None or now - self._origin - made > _LONGEST_STALL:
@@ -139,3 +143,11 @@ class Simulator(Node):
             self._problems.set("simulated-calibration", text)
         else:
             self.o_calibration.meta = {"calibration": calibration.result()}
+
+
+def _rounds(paradigm: Paradigm) -> int:
+    """Keep a demo's wait short. `auto` needs little more than the fewest rounds."""
+    plan = paradigm.calibration
+    if paradigm.decoding.decoder == "auto" and plan.min_rounds:
+        return min(plan.rounds, plan.min_rounds + 1)
+    return min(plan.rounds, max(3, _MOST_TRIALS // len(paradigm.labels)))

@@ -35,6 +35,7 @@ class _Options(pydantic.BaseModel, extra="forbid", allow_inf_nan=False):
     run: Annotated[int, Field(ge=0)] = 0
     rate: Annotated[float, Field(ge=64, le=MAX_RATE)] = 512
     gain: Annotated[float, Field(ge=0, le=1000)] = 1
+    attention: Annotated[float, Field(ge=0, le=10)] = 1
     photodiode: bool = False
     lapses: bool = True
     topography: Annotated[float, Field(ge=0, le=5)] = 0
@@ -61,6 +62,8 @@ class Participant:
         Samples a second.
     gain : float
         Scales the response to the flicker.
+    attention : float
+        Scales the effects of covert attention, from 0 (none) to 10.
     photodiode : bool
         Add an analogue channel `photodiode` that sees the page's patch.
     lapses : bool
@@ -223,7 +226,8 @@ class Participant:
         if gaze.state:
             return np.where(RHYTHM_SIDES, {"away": 1.1, "rest": 1.6, "closed": 3}[gaze.state], 1)
         side = np.sign(self._places[gaze.target].real) if gaze.target else 0
-        return np.exp(self.paradigm.covert * side * RHYTHM_SIDES * self.traits.lateral_alpha / 2)
+        lateral = self.paradigm.covert * self.options.attention * self.traits.lateral_alpha
+        return np.exp(lateral * side * RHYTHM_SIDES / 2)
 
     def _respond(self, out: np.ndarray, times: np.ndarray, gaze: Gaze, flicker: Flicker) -> None:
         start, end = max(gaze.start, flicker.start), min(gaze.end, flicker.end)
@@ -249,7 +253,7 @@ class Participant:
         for stimulus, frequency in zip(paradigm.stimuli, flicker.frequencies, strict=True):
             gain, lead = 0.6 if gaze.state else 1, 0.0
             if paradigm.covert and gaze.target:
-                focus = 0.5 if stimulus.target == gaze.target else -0.5
+                focus = self.options.attention * (0.5 if stimulus.target == gaze.target else -0.5)
                 if stimulus.shape == "dots":
                     focus *= _ROTATING if stimulus.motion == "rotating" else 1
                     gain, lead = (

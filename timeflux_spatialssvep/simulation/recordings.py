@@ -9,6 +9,7 @@ import numpy as np
 from .. import __version__
 from ..paradigms import Paradigm
 from ..paradigms.counting import letters
+from ..paradigms.session import EOG_ANGLES
 from .participant import ParadigmLike, Participant
 from .sitting import REFRESH, Sitting
 from .timeline import IDLE_STATES
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
 
 IDLE = "idle"
 FEWEST_FOR_GAMES = 3
-_EOG_ANGLES = (0.5, 2.9, 5.0, 7.1)  # degrees, as in Kelly et al. (2005)
 _MOST_BYTES, _MOST_GAMES = 2e9, 100
 
 
@@ -54,8 +54,8 @@ def simulate(
         Given a trial's number, from 1, the seconds by which the flicker begins after its marker.
         The EEG is the same whatever it returns.
     **options
-        `session`, `run`, `rate`, `gain`, `photodiode`, `lapses`, `topography` and `latency`, as
-        for `Participant`.
+        `session`, `run`, `rate`, `gain`, `attention`, `photodiode`, `lapses`, `topography` and
+        `latency`, as for `Participant`.
     """
     sitting = Sitting(Participant(paradigm, seed, **options), onset_error)
     _check_games(sitting.person.paradigm, trials, idle, games)
@@ -88,7 +88,7 @@ def _calibrate(sitting: Sitting, trials: int, idle: int = 0) -> None:
     paradigm, timing = person.paradigm, person.paradigm.timing
     _check(person, trials, idle)
     if paradigm.calibration.eye_limit:
-        for angle in rng.permutation(np.outer([-1, 1], _EOG_ANGLES).ravel()):
+        for angle in rng.permutation(np.outer([-1, 1], EOG_ANGLES).ravel()):
             sitting.eog(float(angle))
             sitting.pause(1)
     sitting.emit("calibration_starts")

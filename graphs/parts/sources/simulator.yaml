@@ -7,6 +7,7 @@ nodes:
       paradigm: {{ paradigm }}
       seed: {{ SEED }}
       gain: {{ GAIN }}
+      attention: {{ ATTENTION }}
       intents: {{ INTENTS }}
       photodiode: {{ PHOTODIODE is not none }}
       calibrated: {{ CALIBRATED }}
