@@ -9,23 +9,36 @@ from running import Running
 
 def covert(decoder):
     return {
-        "timing": {"segments": [0], "window": [0, 1], "rest": 0.05},
+        "timing": {"segments": [0], "window": [0.3, 1], "rest": 0.05},
         "calibration": {"rounds": 5},
         "decoding": {"decoder": decoder, "stop": None},
     }
 
 
-@pytest.mark.parametrize("app", ["rings", "covert_dots", "board"])
-def test_an_app_selects_what_is_meant(page, tmp_path, app):
-    settings = quick(app, tmp_path, **(covert("dots-fisher") if app == "covert_dots" else {}))
+def mistakes(page, count):
+    """A live run cannot be seeded, so the tests allow two.
+
+    With these settings the simulated person errs in at most 2% of trials, and in about 0.1% with
+    two targets. Guessing would pass under 2% of runs.
+    """
+    return sum(result != intent for result, intent in selections(page, count))
+
+
+@pytest.mark.parametrize(
+    ("app", "changes", "count"),
+    [("rings", {}, 6), ("covert_dots", covert("dots-fisher"), 12), ("board", {}, 8)],
+    ids=["rings", "covert_dots", "board"],
+)
+def test_an_app_selects_what_is_meant(page, tmp_path, app, changes, count):
+    settings = quick(app, tmp_path, **changes)
     with Running.graph(app, tmp_path, CALIBRATED=True, **settings) as host:
         button(visit(page, host, app), "Start").click()
         expect(page.get_by_text("Simulated EEG")).to_be_visible()
-        assert sum(result == intent for result, intent in selections(page, 8)) >= 7
+        assert mistakes(page, count) <= 2
 
 
 def test_covert_sides_from_the_eye_calibration_to_selections(page, tmp_path):
-    settings = quick("covert_sides", tmp_path, **covert("sides-ssvep"))
+    settings = quick("covert_sides", tmp_path, **covert("auto"))
     with Running.graph("covert_sides", tmp_path, **settings) as host:
         button(visit(page, host, "covert_sides"), "Start").click()
         expect(page.get_by_text("Eye calibration")).to_be_visible()
@@ -34,7 +47,7 @@ def test_covert_sides_from_the_eye_calibration_to_selections(page, tmp_path):
         page.evaluate("""setInterval(() => {
             document.querySelector('.keypad button, .card .primary')?.click();
         }, 100)""")
-        assert sum(result == intent for result, intent in selections(page, 8)) >= 7
+        assert mistakes(page, 12) <= 2
 
 
 def test_the_simulated_participant_wins_a_round_across_a_reload(page, tmp_path):

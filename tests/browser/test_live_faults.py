@@ -83,7 +83,7 @@ def test_the_operator_watches_and_controls_a_run(new_page, tmp_path):
         button(operator, "Recalibrate").click()
         button(operator, "Press again").click()
         button(operator, "Start").click()
-        expect(operator.get_by_text(re.compile(r"^[1-9]\d? of 24 trials"))).to_be_visible()
+        expect(operator.get_by_text(re.compile(r"^[1-9]\d? of 16 trials"))).to_be_visible()
         button(operator, "Stop").click()
         expect(page.get_by_text("Photosensitivity warning")).to_be_visible()
 

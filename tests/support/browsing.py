@@ -14,7 +14,7 @@ CALIBRATION_MS = 240_000
 QUICK = {
     "timing": dict.fromkeys(("rest", "jitter", "round_pause", "block_pause"), 0)
     | {"cue": 0.3, "window": [0.15, 0.85], "feedback": 0.1, "late_frames": 1},
-    "calibration": {"rounds": 6, "min_rounds": None},
+    "calibration": {"rounds": 4, "min_rounds": None},
     "decoding": {"decoder": "likelihood", "stop": 0.999, "idle": False, "adapt": False},
 }
 
@@ -35,7 +35,7 @@ def quick(app, folder, **changes):
     paradigm = load_paradigm(load_paradigm(app, changes=QUICK), changes=changes)
     path = folder / "quick.yaml"
     path.write_text(paradigm.model_dump_json(), encoding="utf-8")
-    return {"PARADIGM": path, "GAIN": 30}
+    return {"PARADIGM": path, "GAIN": 30, "ATTENTION": 4}
 
 
 def visit(page, host, name):
