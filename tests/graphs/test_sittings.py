@@ -61,6 +61,21 @@ def test_an_amplifier_that_stops_resumes_at_the_same_trial(tmp_path):
         assert [each["trial"] for each in run.events("trial_cancelled")] == [lost["trial"]]
 
 
+def test_a_display_that_differs_from_the_calibrations_is_warned_of(tmp_path):
+    with Sitting("board", tmp_path, GAIN=4, ROUNDS=2, WINDOW=(0.15, 1)) as run:
+
+        def warnings(scale, contrast):
+            run.page.send("screen", scale=scale)
+            run.page.send("start", contrast=contrast)
+            run.select(2)
+            return [p["text"] for p in run.state["problems"] if p["id"] == "calibration_conditions"]
+
+        assert not warnings(0.9, 1) and not warnings(1, 1)
+        [text] = warnings(0.6, 0.3)
+        assert "contrast of 100%, not 30%; and with the layout at 90% of its size, not 60%" in text
+        assert not warnings(0.9, 1)
+
+
 def test_the_operator_changes_participant_and_loads_a_calibration(tmp_path):
     with Sitting("board", tmp_path, GAIN=4, ROUNDS=2, WINDOW=(0.15, 1), RECORD=True) as run:
         run.page.send("participant", code="p01")

@@ -192,6 +192,14 @@ def test_covert_sides_scales_the_eog_then_asks_for_counts():
     assert run.next_trial()["mode"] == "eog"
 
 
+def test_the_eog_is_scaled_in_each_sitting_even_with_a_loaded_calibration():
+    run = Driver("covert_sides", eog=True, start=False)
+    run.send("calibration_loaded", counts={"left": 9, "right": 9}, finished=True)
+    run.send("ready")
+    run.send("start")
+    assert [run.complete()["mode"] for _ in range(9)] == ["eog"] * 8 + ["use"]
+
+
 @pytest.mark.parametrize(
     ("latencies", "glitches", "verdict"),
     [

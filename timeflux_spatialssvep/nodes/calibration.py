@@ -161,7 +161,7 @@ class Calibration(Node):
             return None
         if context.get("mode") == "use" and not labelled and not self._trained:
             self._train()
-        self._conditions |= {key: context.get(key) for key in ("refresh", "contrast")}
+        self._conditions |= {key: context.get(key) for key in ("refresh", "contrast", "scale")}
         try:
             if not rate:
                 raise ValueError("The epochs have no `rate` in their meta. Add it at the source.")

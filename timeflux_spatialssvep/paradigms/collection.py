@@ -153,4 +153,8 @@ _CONDITIONS: dict[str, tuple[Any, Any]] = {
         lambda then, now: abs(then - now) > 0.05,
         lambda then, now: f"at a contrast of {then:.0%}, not {now:.0%}",
     ),
+    "scale": (
+        lambda then, now: abs(then - now) > 0.15 * then,
+        lambda then, now: f"with the layout at {then:.0%} of its size, not {now:.0%}",
+    ),
 }

@@ -9,6 +9,7 @@ class Gate:
     def __init__(self) -> None:
         self.armed = self.paused = False
         self.contrast = 1.0
+        self.scale: float | None = None
         self._consent = self._connected = self._synced = False
         self._screen: str | None = None
 
@@ -24,7 +25,7 @@ class Gate:
         elif label in ("pause", "resume"):
             self.paused = label == "pause"
         elif label == "screen":
-            self._screen = data.get("problem")
+            self._screen, self.scale = data.get("problem"), data.get("scale")
         elif label == "display":
             self._connected, self._synced = data["connected"], data["synced"]
             if not self._connected:

@@ -88,6 +88,7 @@ class Runner:
             "frequencies": shown,
             "refresh": event.data.get("refresh"),
             "contrast": self.gate.contrast,
+            "scale": self.gate.scale,
             "segments": self.paradigm.timing.segments if trial.mode == "calibration" else [0],
             "partial": trial.mode == "use" and self.paradigm.decoding.stop is not None,
         }
