@@ -5,6 +5,7 @@ python benchmarks/decoding.py [DATA] [--people 12] [--first 1] [--only NAME]
 DATA holds gaze/, frequency/, exoskeleton/ and background/. Without it, only the simulated rows run.
 """
 
+import random
 import time
 from collections.abc import Callable, Iterator
 from functools import cache, partial
@@ -18,8 +19,9 @@ import numpy as np
 from timeflux_spatialssvep.analysis.loading import load_trials
 from timeflux_spatialssvep.analysis.trials import Trials
 from timeflux_spatialssvep.analysis.validation import itr
-from timeflux_spatialssvep.estimators import Selector
+from timeflux_spatialssvep.estimators import Selector, assess
 from timeflux_spatialssvep.paradigms import load_paradigm
+from timeflux_spatialssvep.paradigms.schedule import Schedule
 from timeflux_spatialssvep.simulation import simulate_calibration
 
 Row = real.Row
@@ -70,6 +72,31 @@ def papers(seeds: range) -> Iterator[Row]:
         f"cca-lda with 60: {slow:.0f} bit/min in 4 s",
         accuracy >= 0.93 and rate >= 2 * slow,
     )
+
+
+def ending(seeds: range) -> Iterator[Row]:
+    """Let the dial's calibration end by itself, and compare it with all of its rounds."""
+    paradigm, results = load_paradigm("dial"), []
+    for seed in seeds:
+        pool, test = record(seed, paradigm.calibration.rounds), usual(seed)[1]
+        schedule = Schedule(paradigm.labels, paradigm.calibration, random.Random(seed))
+        rows: list[int] = []
+        while not schedule.finished:
+            target = schedule.target()
+            rows.append(np.flatnonzero(pool.labels == target)[schedule.counts[target]])
+            if schedule.keep() and schedule.wants_estimate():
+                part = pool.take(np.array(rows))
+                schedule.estimate(assess(part.decoder("auto"), part.epochs, part.labels))
+        figures = []
+        for train in (pool.take(np.array(rows)), pool):
+            uses = real.use(train, test.epochs, idle=True, adapt=True)
+            seconds = SHIFT + np.mean([each for _, each in uses])
+            figures.append(np.array([train.count, _accuracy(test, uses), seconds]))
+        results.append(figures)
+    ended, whole = np.mean(results, axis=0)
+    words = "{:.0f} trials: {:.1%} in {:.2f} s".format
+    name = "simulated calibration that ends by itself"
+    yield Row(name, "none", words(*ended), f"all {words(*whole)}", None)
 
 
 def idle(seeds: range) -> Iterator[Row]:
@@ -143,13 +170,13 @@ def main(data: Path | None, people: int, first: int, only: tuple[str, ...]) -> N
     seeds = range(first, first + people)
     recorded = (real.gaze, real.frequency, real.exoskeleton, real.background) if data else ()
     parts = {each.__name__: partial(each, data) for each in recorded if data}
-    parts |= {each.__name__: partial(each, seeds) for each in (papers, idle, change, speed)}
+    parts |= {each.__name__: partial(each, seeds) for each in (papers, ending, idle, change, speed)}
     if unknown := set(only) - set(parts):
         raise click.UsageError(f"Cannot run {', '.join(unknown)}. Choose from: {', '.join(parts)}.")
     click.echo("| Data | Target | `auto` | Met | Others |\n|---|---|---|---|---|")
     for name in only or parts:
         for row in parts[name]():
-            met = "yes" if row.met else "**no**"
+            met = {True: "yes", False: "**no**", None: ""}[row.met]
             click.echo(f"| {row.data} | {row.target} | {row.auto} | {met} | {row.others} |")
 
 

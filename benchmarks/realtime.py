@@ -4,17 +4,15 @@ python benchmarks/realtime.py [--seconds 40] [--selections 100] [--only cpu|scal
 """
 
 import itertools
-import os
-import sys
 import time
 import warnings
 from collections.abc import Iterator
-from pathlib import Path
 
 import click
 import numpy as np
 import pandas as pd
 from scipy import signal
+from support import use_test_support
 from timeflux.core.node import Node
 from timeflux.core.scheduler import Scheduler
 from timeflux.nodes.epoch import Samples
@@ -26,7 +24,6 @@ from timeflux_spatialssvep.nodes.epoching import EpochOnMarker
 from timeflux_spatialssvep.nodes.filters import Bandpass, Downsample, Notch, SelectChannels
 from timeflux_spatialssvep.nodes.quality import SignalQuality
 
-SUPPORT = Path(__file__).resolve().parents[1] / "tests" / "support"
 CHUNK, TRIAL, WINDOW = 0.02, 4, 3
 
 
@@ -158,8 +155,7 @@ def main(seconds: int, selections: int, only: str | None) -> None:
         scaling(seconds)
     if only in ("cpu", "scaling"):
         return
-    os.environ["LSLAPICFG"] = str(SUPPORT / "lsl_api.cfg")
-    sys.path.append(str(SUPPORT))
+    use_test_support()
     from realtime_process import latency, whole
 
     if only in (None, "whole"):

@@ -7,7 +7,6 @@ shows the dial. Each moment is read where it happens, on this machine's clock.
 import bisect
 import logging
 import os
-import shutil
 import tempfile
 import threading
 import time
@@ -17,8 +16,9 @@ from typing import Any
 import numpy as np
 import psutil
 from connector import outlet_of, unique
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page
 from running import Running
+from support import chromium
 
 from timeflux_spatialssvep import clock
 from timeflux_spatialssvep.events import Event
@@ -98,10 +98,7 @@ def page_offset(page: Page) -> float:
 
 def watch(url: str, selections: int) -> np.ndarray:
     """Start the dial, and return when each selection was put in the page and was painted."""
-    path = os.environ.get("CHROMIUM") or shutil.which("chromium")
-    with sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--no-proxy-server"]
-        browser = playwright.chromium.launch(executable_path=path, args=flags)
+    with chromium() as browser:
         page = browser.new_page(viewport={"width": 1024, "height": 768})
         page.set_default_timeout(120_000)
         page.goto(f"{url}/dial/")
@@ -111,7 +108,6 @@ def watch(url: str, selections: int) -> np.ndarray:
         for count in range(selections):
             page.wait_for_function("count => drawn.length > count", arg=count, polling=500)
         drawn = np.array(page.evaluate("drawn")[:selections]) / 1000 + page_offset(page)
-        browser.close()
     return drawn
 
 

@@ -7,9 +7,7 @@ is reloaded, its link is cut and the amplifier is restarted. It exits with 1 if 
 """
 
 import itertools
-import os
 import random
-import shutil
 import sys
 import tempfile
 import threading
@@ -20,8 +18,9 @@ from typing import Any
 
 import click
 import numpy as np
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page
 from proxy import Proxy
+from support import TESTS, chromium, use_test_support
 
 from timeflux_spatialssvep import clock
 from timeflux_spatialssvep.cli.online import reproduce
@@ -29,7 +28,6 @@ from timeflux_spatialssvep.io import Recording, read_recording
 from timeflux_spatialssvep.nodes._ports import port_events, to_seconds
 from timeflux_spatialssvep.paradigms import load_paradigm
 
-TESTS = Path(__file__).resolve().parents[1] / "tests"
 RATE, MOST_GROWTH = 512, 0.05
 WATCH = """addEventListener("DOMContentLoaded", () => setInterval(() => {
   for (const each of spy.state?.selections.slice(-5) ?? []) shown(each.trial, each.target);
@@ -159,19 +157,15 @@ def check(
 @click.option("--minutes", default=30.0, type=click.FloatRange(1, 500))
 @click.option("--every", default=40.0, type=click.FloatRange(5), help="Seconds between faults.")
 def main(minutes: float, every: float) -> None:
-    os.environ["LSLAPICFG"] = str(TESTS / "support" / "lsl_api.cfg")
-    sys.path.append(str(TESTS / "support"))
+    use_test_support()
     from connector import unique
     from running import Running
 
     stream, shown = unique("soak"), dict[int, str]()
     settings = {"SOURCE": "lsl", "STREAM": stream, "LSL_OUT": stream, "SIMULATED": True}
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         endless = load_paradigm("navigation", changes={"game": {"rounds": 1000}})
         Path(folder, "endless.yaml").write_text(endless.model_dump_json(), encoding="utf-8")
-        path = os.environ.get("CHROMIUM") or shutil.which("chromium")
-        flags = ["--disable-background-networking", "--disable-component-update"]
-        browser = playwright.chromium.launch(executable_path=path, args=flags)
         page = browser.new_page(viewport={"width": 1024, "height": 700})
         page.expose_function("shown", lambda trial, target: shown.update({trial: target}))
         page.add_init_script(path=TESTS / "browser" / "spy.js")
