@@ -100,7 +100,7 @@ def _faults(tables: Tables) -> Iterator[str]:
             f"{_who(tables, rows)}The topography changed after the calibration (r = "
             f"{rows['r'].min():.2f}). Check the cap, and calibrate again."
         )
-    moved = "abs(r) > 0.3 and abs(r) * trials ** 0.5 > 2"
+    moved = "abs(r) > 0.3 and abs(r) * trials ** 0.5 > 2.6"  # by chance, about 1 report in 100
     if "eog_correlation" in tables and len(rows := tables["eog_correlation"].query(moved)):
         yield (
             f"{_who(tables, rows)}The feature follows the EOG, so the eyes may be doing the work. "
@@ -120,7 +120,10 @@ def _gains(tables: Tables, accuracy: float) -> Iterator[str]:
     if "learning" in tables and accuracy < 0.95:
         curve = tables["learning"].groupby("trials")["accuracy"].mean()
         half = curve[curve.index <= 0.7 * curve.index[-1]]
-        if len(half) and curve.iloc[-1] >= half.iloc[-1] + 0.03:
+        chance = tables["learning"]["chance"].mean()
+        trials = curve.index[-1] / chance * len(tables["accuracy"])
+        luck = chance + 2 * (chance * (1 - chance) / trials) ** 0.5
+        if len(half) and curve.iloc[-1] >= max(half.iloc[-1] + 0.03, luck):
             yield (
                 f"Calibrate for longer. The CCA decoder still rose from {half.iloc[-1]:.0%} "
                 f"with {half.index[-1]} trials a target to {curve.iloc[-1]:.0%} with "
