@@ -107,6 +107,21 @@ def frequency(data: Path) -> Iterator[Row]:
     yield _row("frequency", 0.95, means, peer=True)
 
 
+def missed(data: Path) -> Iterator[Row]:
+    """What the idle state costs people who do mean a target, on the same folds."""
+    spelling = Options(np.arange(9.25, 15, 0.5).tolist(), (0.15, 1.15))
+    looking = Options([15], (0.15, 2), photodiode="photodiode")
+    for name, options in [("gaze", looking), ("frequency", spelling)]:
+        shares = []
+        for path in sorted(data.glob(f"{name}/*.fif")):
+            trials, silent = load_trials(path, options), []
+            for train, test in make_folds(trials.groups):
+                uses = use(trials.take(train), trials.epochs[test], idle=True, adapt=True)
+                silent += [verdict.label is None for verdict, _ in uses]
+            shares.append(f"{np.mean(silent):.0%}")
+        yield Row(f"{name}, meant selections lost to idle", "none", ", ".join(shares), "", None)
+
+
 def exoskeleton(data: Path) -> Iterator[Row]:
     """Three frequencies that are not phase-locked, and rest; from the first run to the second."""
     options = Options([13, 17, 21], (1.5, 5.5), [REST, "33025", "33026", "33027"])
