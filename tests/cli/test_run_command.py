@@ -70,12 +70,14 @@ def test_a_wrong_command_is_refused_before_anything_starts(arguments, message):
     assert result.exit_code == 1 and message in result.output
 
 
-@pytest.mark.parametrize(("given", "used"), [("", "0.5"), ("0.1", "0.1")])
-def test_the_demo_bears_late_frames_unless_told_otherwise(monkeypatch, given, used):
+@pytest.mark.parametrize(
+    ("app", "given", "used"), [("dial", "", "0.5"), ("dial", "0.1", "0.1"), ("timing", "", None)]
+)
+def test_the_demo_bears_late_frames_unless_told_otherwise(monkeypatch, app, given, used):
     launched = {}
     monkeypatch.setattr("timeflux_spatialssvep.cli.demo.launch", lambda _, s: launched.update(s))
-    CliRunner().invoke(main, ["demo"], env={"LATE_FRAMES": given})
-    assert launched["LATE_FRAMES"] == used
+    CliRunner().invoke(main, ["demo", app], env={"LATE_FRAMES": given})
+    assert launched and launched.get("LATE_FRAMES") == used
 
 
 def test_a_paradigm_file_runs_by_itself_and_its_faults_are_named(tmp_path):

@@ -18,8 +18,9 @@ def command(app: str, port: int | None, no_browser: bool) -> None:
     """
     settings = {"SOURCE": "simulator", "CALIBRATED": str(app != "timing")}
     settings["OPEN_PAGE"] = str(not no_browser)
-    # The simulated person sees no late frames, so a busy machine need not spoil the trials.
-    settings["LATE_FRAMES"] = os.environ.get("LATE_FRAMES") or "0.5"
+    if app != "timing":  # That one counts late frames, and accepts any share.
+        # The simulated person sees none, so a busy machine need not spoil the trials.
+        settings["LATE_FRAMES"] = os.environ.get("LATE_FRAMES") or "0.5"
     # A lab's settings for its amplifier do not apply.
     settings |= dict.fromkeys(
         ("CALIBRATION", "EXTEND", "PHOTODIODE", "PARTICIPANT", "CHANNELS"), ""
