@@ -168,9 +168,7 @@ def _cpu(work: Callable[[], object], repeats: int) -> float:
 @click.option("--only", multiple=True, help="gaze, frequency, exoskeleton, background, papers, ...")
 def main(data: Path | None, people: int, first: int, only: tuple[str, ...]) -> None:
     seeds = range(first, first + people)
-    recorded = (
-        (real.gaze, real.frequency, real.missed, real.exoskeleton, real.background) if data else ()
-    )
+    recorded = real.gaze, real.frequency, real.missed, real.exoskeleton, real.background
     parts = {each.__name__: partial(each, data) for each in recorded if data}
     parts |= {each.__name__: partial(each, seeds) for each in (papers, ending, idle, change, speed)}
     if unknown := set(only) - set(parts):

@@ -22,6 +22,8 @@ from timeflux_spatialssvep.simulation import simulate_calibration
 
 NAMES = ("auto", "likelihood", "phase-free", "tdca", "trca", "cca-shrinkage", "cca-lda", "peer")
 REST = "33024"
+GAZE = Options([15], (0.15, 2), photodiode="photodiode")
+FREQUENCY = Options(np.arange(9.25, 15, 0.5).tolist(), (0.15, 1.15))
 
 Use = tuple[Verdict, float]  # and the seconds from the flicker's start
 
@@ -93,7 +95,7 @@ def _row(name: str, target: float, scores: dict[str, float], peer: bool = False)
 def gaze(data: Path) -> Iterator[Row]:
     """One frequency, eight places."""
     for name, photodiode, target in [("photodiode", "photodiode", 0.65), ("markers", None, 0.45)]:
-        options = Options([15], (0.15, 2), photodiode=photodiode)
+        options = replace(GAZE, photodiode=photodiode)
         yield _row(
             f"gaze, {name}", target, _folded(load_trials(data / "gaze/gaze_raw.fif", options))
         )
@@ -101,17 +103,16 @@ def gaze(data: Path) -> Iterator[Row]:
 
 def frequency(data: Path) -> Iterator[Row]:
     """Twelve frequencies; the mean of four people."""
-    options = Options(np.arange(9.25, 15, 0.5).tolist(), (0.15, 1.15))
-    people = [_folded(load_trials(path, options)) for path in sorted(data.glob("frequency/*.fif"))]
+    people = [
+        _folded(load_trials(path, FREQUENCY)) for path in sorted(data.glob("frequency/*.fif"))
+    ]
     means = {name: float(np.mean([person[name] for person in people])) for name in NAMES}
     yield _row("frequency", 0.95, means, peer=True)
 
 
 def missed(data: Path) -> Iterator[Row]:
     """What the idle state costs people who do mean a target, on the same folds."""
-    spelling = Options(np.arange(9.25, 15, 0.5).tolist(), (0.15, 1.15))
-    looking = Options([15], (0.15, 2), photodiode="photodiode")
-    for name, options in [("gaze", looking), ("frequency", spelling)]:
+    for name, options in [("gaze", GAZE), ("frequency", FREQUENCY)]:
         shares = []
         for path in sorted(data.glob(f"{name}/*.fif")):
             trials, silent = load_trials(path, options), []
