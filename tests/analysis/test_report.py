@@ -113,13 +113,13 @@ def test_an_apps_own_studies_appear_and_are_called_simulated(app, sections):
     changes = {"filters": {"channels": ["O1", "O2", "PO3", "PO4"]}, "game": {"distance": 4}}
     changes |= {"decoding": {"decoder": "likelihood"}}
     changes |= {"timing": {"window": [0.15, 1.15], "segments": [0], "feedback": 0}}
-    games = {"games": 1} if app == "navigation" else {}
-    recording = simulate(load_paradigm(app, None, changes), 4, rate=128, gain=4, **games)
+    more = {"games": 1} if app == "navigation" else {"lapses": False}  # a glance costs a trial
+    recording = simulate(load_paradigm(app, None, changes), 4, rate=128, gain=4, **more)
     report = make_report(recording, None, QUICK)
     assert "simulated" in report.verdict[0] and "could not" not in str(report.left_out)
     for title in sections:
         assert f"<h2>{title} (simulated)</h2>" in report.html()
-    if games:
+    if app == "navigation":
         assert report.tables["similarity"]["r"][0] > 0.7
         use = recording.times > next(e.time for e in recording.events if e.label == "use_starts")
         sizes = report.tables["topographies"].query("stage == 'use'")

@@ -46,6 +46,12 @@ def test_an_interrupted_calibration_is_resumed_then_loaded_then_extended(tmp_pat
     assert len(list((tmp_path / "simulated").iterdir())) == 3
 
 
+def test_the_eyes_are_calibrated_however_short_the_decoders_window(tmp_path):
+    with Sitting("covert_sides", tmp_path, WINDOW=(0.3, 1)) as run:
+        run.until(lambda: len(run.events("trial_kept")) == 12, seconds=200)
+        assert not run.events("trial_cancelled") and not run.events("problem")
+
+
 def test_an_amplifier_that_stops_resumes_at_the_same_trial(tmp_path):
     with Sitting("board", tmp_path, GAIN=4, ROUNDS=2, WINDOW=(0.15, 1)) as run:
         source = run.circuit.nodes["source"]

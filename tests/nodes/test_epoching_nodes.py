@@ -168,7 +168,7 @@ def test_no_marker_waits_for_ever(monkeypatch):
 
 
 def test_timing_is_reported_and_a_lost_sensor_is_a_problem_until_it_is_back():
-    data, times = sine()
+    data, times = sine(11)
     light = patch_light(times, T0 + np.array([1.05, 5.06]), duration=1.1, rise=0.004)
     marks = [marker(1, 1), marker(3, 2, partial=True), marker(5, 3), marker(6.5, 4, mode="eog")]
     chain = front("pd").play(np.column_stack([data, light]), times, [*NAMES, "pd"], 256, 32, marks)
@@ -178,6 +178,13 @@ def test_timing_is_reported_and_a_lost_sensor_is_a_problem_until_it_is_back():
     onsets = {meta["epoch"]["onset"].timestamp() - T0 for _, meta in chain.epochs}
     assert sorted(onsets) == pytest.approx([1.05, 3.05, 5.06, 6.5], abs=2e-4)
     assert [bool(each["text"]) for each in chain.said("problem")] == [True, False]
+
+
+@pytest.mark.parametrize("window", [(0.3, 1), (1, 6)])
+def test_an_eog_trial_has_its_own_window(window):
+    chain = front(window=window).play(*sine(), NAMES, 256, 32, [marker(1, mode="eog")])
+    [(frame, _)] = chain.epochs
+    assert len(frame) == 3.5 * 256 and frame.index[0].timestamp() == pytest.approx(T0 + 1, abs=1e-3)
 
 
 def test_a_missing_photodiode_is_named_but_a_missing_electrode_blocks():

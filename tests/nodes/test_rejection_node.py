@@ -95,5 +95,14 @@ def test_without_a_working_eog_the_session_goes_on_and_says_so():
         assert "not checked" in sitting.problems["eyes"]
 
 
+def test_an_eye_calibration_too_short_to_show_the_jump_is_not_used():
+    sitting = Sitting(degrees=1)
+    for x in (0.5, -2.9, 5, -7.1):
+        sitting.show(sitting.epoch(0.1 * x * (TIMES > 0.5))[:256], mode="eog", gaze=[x, 0])
+    assert sitting.show(sitting.epoch()) == 1 and sitting.show(sitting.epoch(5 * (TIMES > 1))) == 0
+    assert "under 2 s" in sitting.problems["eye-calibration"]
+    assert not sitting.calibrate().problems
+
+
 def test_what_is_not_an_epoch_is_a_problem():
     assert "needs epochs" in Sitting().tick(frame_of([[1.0]], [T0], ["Oz"])).problems["rejection"]

@@ -27,7 +27,8 @@ class EpochOnMarker(Node):
     A marker's data may hold `trial` (its name in the events), `frequencies` (the true flicker, in
     Hz; time is stretched so that the first becomes `frequency`), `segments` (offsets in seconds,
     one epoch each) and `partial` (true for a growing epoch after each `step`, until the whole or a
-    `predict` or `trial_cancelled` event for that trial).
+    `predict` or `trial_cancelled` event for that trial). With the `mode` `eog`, the epoch is the
+    3.5 s after the marker, whatever the `window`.
 
     Parameters
     ----------

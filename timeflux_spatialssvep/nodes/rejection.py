@@ -20,8 +20,9 @@ class RejectTrials(Node):
 
     The segments of a trial are held until its last, and those that are fit go on together,
     numbered anew. If none is, the trial is dropped. Epochs whose context has the `mode` `eog`
-    calibrate the EOG and go no further: in their middle, the gaze jumps from the centre to the
-    context's `gaze`, in degrees. Without those, the EOG is taken to change by 16 µV a degree.
+    calibrate the EOG and go no further: they last 2 s or more, and in their middle the gaze jumps
+    from the centre to the context's `gaze`, in degrees. Without those, the EOG is taken to change
+    by 16 µV a degree.
 
     Parameters
     ----------

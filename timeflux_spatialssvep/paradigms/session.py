@@ -3,7 +3,7 @@
 import random
 from typing import Any
 
-from ..events import Event
+from ..events import EOG_SECONDS, Event
 from .counting import Counting
 from .description import Paradigm
 from .navigation import Navigation
@@ -120,12 +120,12 @@ class Session(Runner):
 
     def _advance(self) -> None:
         timing = self.paradigm.timing
-        start, stop = timing.window
+        stop = timing.window[1]
         if self._question:
             self._take_answer(self._question, None)
         elif self._jumps:
-            jump = {"jump": (start + stop) / 2}
-            self._issue("eog", stop, gaze=(self._jumps[0], 0.0), extras=jump)
+            jump = {"jump": EOG_SECONDS / 2}
+            self._issue("eog", EOG_SECONDS, gaze=(self._jumps[0], 0.0), extras=jump)
         elif self.phase == "timing":
             self._issue("timing", stop)
         elif self.phase == "calibration" and self._schedule.finished:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from typing import cast
 
-from ..events import Event
+from ..events import EOG_SECONDS, Event
 from .participant import Participant
 from .timeline import IDLE_STATES, IdleState
 
@@ -93,7 +93,7 @@ class Behaviour:
         self._due = math.inf
         if data.get("mode") == "eog":
             x, y = data["gaze"]
-            person.look(time + sum(timing.window) / 2 + person.reaction(), x, y)
+            person.look(time + EOG_SECONDS / 2 + person.reaction(), x, y)
         else:
             person.flicker(time, data.get("frequencies"), data.get("contrast", 1))
             person.stop(time + max(timing.segments) + timing.window[1] + _OVERRUN)

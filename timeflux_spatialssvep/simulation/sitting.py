@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..events import Event
+from ..events import EOG_SECONDS, Event
 from .head import EOG
 from .participant import Participant
 from .timeline import IdleState
@@ -56,11 +56,11 @@ class Sitting:
 
     def eog(self, x: float) -> None:
         """Run a trial of the EOG's calibration: the dot jumps to `x` degrees, and back."""
-        person, window = self.person, self.person.paradigm.timing.window
+        person = self.person
         person.look(self._cue("eog", None, [x, 0]), 0, 0)
         self.events.append(self._marker("eog", None, (0,), {"gaze": [x, 0]}))
-        person.look(self.time + sum(window) / 2 + person.reaction(), x, 0)
-        self._finish(window[1])
+        person.look(self.time + EOG_SECONDS / 2 + person.reaction(), x, 0)
+        self._finish(EOG_SECONDS)
         person.look(self.time + person.reaction(), 0, 0)
 
     def samples(self, since: float = 0) -> tuple[np.ndarray, np.ndarray]:

@@ -64,7 +64,7 @@ class Epocher:
 
     def mark(self, marker: Event) -> None:
         """Ask for the epochs of a marker."""
-        trial = Trial(marker, self._count)
+        trial = Trial(marker, self._count, self._window)
         self._count += 1
         fault = read_marker(trial, self._frequency)
         if fault or len(self.waiting) >= _MOST_WAITING:
@@ -119,7 +119,7 @@ class Epocher:
                 trial.pieces, trial.due = None, -math.inf
 
     def _start(self, trial: Trial) -> float:
-        return trial.marker.time + min(0, trial.segments[0] + self._window[0])
+        return trial.marker.time + min(0, trial.segments[0] + trial.window[0])
 
     def _advance(self) -> None:
         for trial in [each for each in self.waiting if each.due <= self.newest > -math.inf]:
@@ -131,7 +131,7 @@ class Epocher:
                     self._finish(trial)
 
     def _plan(self, trial: Trial) -> list[Piece]:
-        length = self._window[1] - self._window[0]
+        length = trial.window[1] - trial.window[0]
         whole = max(1, round(length * self.rate))
         pieces = [Piece(number, whole, False) for number in range(len(trial.segments))]
         if trial.marker.data.get("partial") is not True:
@@ -142,7 +142,7 @@ class Epocher:
 
     def _cut(self, trial: Trial, piece: Piece) -> bool:
         """Cut a piece if its samples are here. Otherwise note when they will be, or drop it."""
-        start = trial.segments[piece.segment] + self._window[0]
+        start = trial.segments[piece.segment] + trial.window[0]
         offsets = (start + np.arange(piece.samples) / self.rate) * trial.scale
         latency = self._latency(trial, float(offsets[-1]) + 1 / self.rate)
         if latency is None:
@@ -180,7 +180,7 @@ class Epocher:
         if self._source is None:
             trial.measured = True
             return usual
-        whole = (trial.segments[-1] + self._window[1]) * trial.scale
+        whole = (trial.segments[-1] + trial.window[1]) * trial.scale
         reach = min(whole, max(reach, 0.5, 5 / self._frequency))
         trial.due = trial.marker.time + usual + reach
         if trial.due > self.newest:

@@ -31,8 +31,8 @@ class Eyes:
         self.noise = 0.0
 
     def learn(self, eog: np.ndarray, rate: float, gaze: tuple[float, float]) -> None:
-        """Add an epoch in whose middle a dot jumped from the centre to `gaze`."""
-        middle, span = len(eog) // 2, max(1, min(round(0.5 * rate), len(eog) // 4))
+        """Add an epoch of 2 s or more, in whose middle a dot jumped from the centre to `gaze`."""
+        middle, span = len(eog) // 2, round(0.5 * rate)
         before, after = eog[middle - span : middle], eog[middle + span : middle + 2 * span]
         jump = np.median(after, axis=0) - np.median(before, axis=0)
         self._trials.append((np.array(gaze, dtype=float), jump, _steps(eog[:middle], rate)[::4]))

@@ -10,6 +10,7 @@ from .artifacts import Artifacts
 from .eyes import Eyes
 
 _PATIENCE = 3
+_SHORTEST = 2.0  # s: a shorter epoch of the EOG calibration may end before the eyes have settled
 
 
 class Screening:
@@ -18,7 +19,7 @@ class Screening:
     Attributes
     ----------
     warnings : dict
-        What is wrong now, or None, for `artifacts` and `eyes`.
+        What is wrong now, or None, for `artifacts`, `eyes` and `eye-calibration`.
     """
 
     def __init__(self, artifacts: bool = False, degrees: float | None = None) -> None:
@@ -33,7 +34,9 @@ class Screening:
         """Add an epoch of the EOG calibration. The first after other trials starts it afresh."""
         eog = self._columns(channels, afresh=not self._learning)
         self._learning = True
-        if eog and len(data) >= 8 and np.isfinite(data[:, eog]).all():
+        short = len(data) < _SHORTEST * rate
+        self.warnings["eye-calibration"] = _SHORT if short else None
+        if eog and not short and np.isfinite(data[:, eog]).all():
             self._eyes.learn(data[:, eog], rate, gaze)
 
     def judge(
@@ -104,6 +107,10 @@ _NO_EOG = (
 _UNRELATED = (
     "Eye movements are not checked, because the EOG did not follow the dot. Check the electrodes "
     "beside the eyes, and calibrate again."
+)
+_SHORT = (
+    f"The eye calibration is not used, because its epochs are under {_SHORTEST:g} s, so eye "
+    "movements are only estimated. Cut them with EpochOnMarker."
 )
 _NOISY = (
     "The EOG is noisy, so only eye movements of over {:.1f} degrees are rejected. Check the "

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..events import Event
+from ..events import EOG_SECONDS, Event
 from ..limits import MAX_TRIAL_SECONDS
 from .photodiode import Light
 
@@ -25,6 +25,7 @@ class Trial:
 
     marker: Event
     number: int
+    window: tuple[float, float]
     segments: list[float] = field(default_factory=lambda: [0.0])
     scale: float = 1.0
     pieces: list[Piece] | None = None
@@ -72,6 +73,8 @@ def read_marker(trial: Trial, frequency: float | None) -> str | None:
     """Fill in a trial from its marker's data. Return what is wrong with that, if anything."""
     if not math.isfinite(trial.marker.time):
         return "its marker had no time"
+    if trial.marker.data.get("mode") == "eog":
+        trial.window = 0, EOG_SECONDS
     segments = _numbers(trial.marker.data.get("segments") or [0])
     if not segments or len(segments) > 100 or max(map(abs, segments)) > MAX_TRIAL_SECONDS:
         return "its marker's `segments` were not a list of seconds"
