@@ -8,6 +8,7 @@ from timeflux_spatialssvep.analysis import Options, load_trials
 from timeflux_spatialssvep.analysis.loading import load_split
 from timeflux_spatialssvep.events import Event
 from timeflux_spatialssvep.io import save_calibration
+from timeflux_spatialssvep.paradigms import load_paradigm
 from timeflux_spatialssvep.simulation import simulate, simulate_calibration
 
 FOREIGN = Options([15], (0, 1))
@@ -117,3 +118,12 @@ def test_a_covert_segment_with_an_eye_movement_is_dropped_and_the_others_stay_to
     assert after.groups.tolist() == np.repeat(range(4), [3, 2, 3, 3]).tolist()
     assert after.offsets[3:6].tolist() == [0, 2, 0]
     assert "the eyes moved" in after.runs[0].dropped[0].reason
+
+
+def test_a_recordings_eyes_are_calibrated_however_short_the_decoders_window():
+    paradigm = load_paradigm("covert_sides", None, {"timing": {"window": [0.3, 1]}})
+    recording = simulate(paradigm, 2, rate=256, lapses=False)
+    for name in ("EOG_L", "EOG_R"):  # so that only a learnt scale keeps the trials
+        recording.data[recording.channels.index(name)] *= 20
+    trials = load_trials(recording)
+    assert not trials.warnings and not trials.runs[0].dropped

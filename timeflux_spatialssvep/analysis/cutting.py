@@ -8,7 +8,7 @@ import numpy as np
 import psutil
 from scipy import signal
 
-from ..events import Event
+from ..events import EOG_SECONDS, Event
 from ..io import Recording
 from ..limits import MAX_TARGETS
 from ..streaming import cut_epochs
@@ -195,7 +195,7 @@ def _screen(
     screening = Screening(rules.reject_artifacts and not live, rules.eye_limit)
     lessons = []
     if jumps := starts(recording.events, "eog"):
-        eyes = cut_like(recording, jumps, like, like.paradigm.timing.window, None)
+        eyes = cut_like(recording, jumps, like, (0, EOG_SECONDS), None)
         lessons = [(jumps[n], epoch) for n, epoch in zip(eyes.kept, eyes.epochs, strict=True)]
     for index in dict.fromkeys(pieces.kept):
         while lessons and lessons[0][0].time < markers[index].time:
