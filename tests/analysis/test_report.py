@@ -56,6 +56,8 @@ def test_the_command_writes_a_closed_page_and_tables_in_which_names_stay_text(tm
     assert {"'=1+1", "'@SUM(1)", "'-2+3", "'=a&b.xdf", ODD[0]} <= texts
     assert not [text for text in texts if text[0] in "=+-@"]
     assert tables["spectra"]["evoked_db"].min() < 0
+    five = {name.lstrip("'") for name in tables["recommended"]["channel"]}
+    assert len(five) == 5 and five < set(recording.channels) and "Recommended five" in page
     assert f"right {tables['accuracy']['accuracy'][0]:.1%} of the time" in page
 
 
