@@ -97,6 +97,18 @@ def test_the_operator_changes_participant_and_loads_a_calibration(tmp_path):
     assert (tmp_path / "p01" / name).is_file() and len(list(tmp_path.glob("p01/*.xdf"))) == 1
 
 
+def test_an_unfinished_calibration_that_is_loaded_after_training_ends_by_itself(tmp_path):
+    with Sitting("board", tmp_path, GAIN=6, WINDOW=(0.15, 1)) as run:
+        run.until(lambda: run.state.get("progress", {}).get("done") == 6)
+    [draft] = tmp_path.glob("*/*unfinished*")
+    with Sitting("board", tmp_path, GAIN=6, WINDOW=(0.15, 1), CALIBRATED=True) as run:
+        run.select(1)
+        run.page.send("load", name=draft.name)
+        wait_until(lambda: run.wait(0.1) or run.state["phase"] == "calibration")
+        run.until(lambda: len(run.events("ready")) == 2)
+        assert run.events("ready")[1]["trials"] <= 40, "all 20 rounds would be 80"
+
+
 @pytest.mark.parametrize("part", ["stock", "steps"])
 def test_another_decoder_part_stands_in(tmp_path, monkeypatch, part):
     # Timeflux's ML node fits in the `python` on PATH.

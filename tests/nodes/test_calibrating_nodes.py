@@ -121,6 +121,20 @@ def test_a_slow_fit_stalls_nothing_and_loses_no_epoch(monkeypatch):
     assert chain.wait("predict")["trial"] == 7
 
 
+def test_an_assessment_in_flight_does_not_outlive_its_calibration(monkeypatch):
+    release, fit = threading.Event(), DummyClassifier.fit
+    monkeypatch.setattr(DummyClassifier, "fit", lambda *a: release.wait(60) and fit(*a))
+    decoder = Decoder(steps=[{"module": "sklearn.dummy", "class": "DummyClassifier"}])
+    chain = Chain(Calibration(), decoder)
+    for rounds in (5, 3):
+        chain.tick(("calibration_starts", {}))
+        for target in "AB" * rounds:
+            chain.epoch(target)
+        chain.tick(("assessment_starts", {}))
+    release.set()
+    assert chain.wait("assessed")["trials"] == 6
+
+
 def test_a_fit_that_fails_is_a_problem_and_no_crash():
     chain = Chain(Calibration(), Decoder(frequencies=15))
     for _ in range(4):

@@ -1,15 +1,15 @@
 """Epochs and training batches on numbered ports."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import pandas as pd
 from timeflux.core.io import Port
-from timeflux.core.node import Node
 
 from .. import clock
 from ..events import Event
-from ._ports import to_seconds
+from ._node import EpochNode, Node
+from ._ports import read_events, to_seconds, write_events
 
 Epoch = tuple[pd.DataFrame, dict[str, Any]]
 
@@ -18,6 +18,11 @@ def context_of(port: Port) -> dict[str, Any]:
     """Return the data of an epoch's marker. A stock node may give bare text: the target."""
     context = port.meta.get("epoch", {}).get("context")
     return context if isinstance(context, dict) else {"target": context}
+
+
+def identity(port: Port) -> Hashable:
+    """Return what the epochs of one trial share. A lab's `trial` may be missing, or be reused."""
+    return port.meta.get("epoch", {}).get("number"), str(context_of(port).get("trial"))
 
 
 def is_partial(port: Port) -> bool:
@@ -32,10 +37,22 @@ def write_epochs(node: Node, prefix: str, epochs: Iterable[Epoch]) -> None:
         port.data, port.meta = frame, meta
 
 
-def training_events(batch: list[Epoch]) -> list[Event]:
-    """Return what makes a trainable node, Timeflux's too, fit on the batch of this tick alone."""
-    now = clock.now()
+def command(node: EpochNode, label: str, trials: int = 0, time: float | None = None) -> None:
+    """Tell the next node what to do. The key `trials` tells this from a marker of the same name."""
+    event = Event(clock.now() if time is None else time, label, {"trials": trials})
+    if node.commands is None:
+        # On a stock node these will replace the events of the tick, so they bring those along.
+        node.commands = Port()
+        write_events(node.commands, read_events(node))
+    write_events(node.commands, [event])
+    write_events(node.o_events, [event])
+
+
+def train_next(node: EpochNode, batch: list[Epoch]) -> None:
+    """Make the next node, Timeflux's too, fit on this batch alone."""
+    write_epochs(node, "o_training", batch)
     # Timeflux's node ignores epochs from before `accumulation_starts`.
     since = min(to_seconds(frame.index[:1])[0] for frame, _ in batch) - 0.001
-    times = {"reset": now, "accumulation_starts": since, "training_starts": now}
-    return [Event(time, label, {}) for label, time in times.items()]
+    command(node, "reset")
+    command(node, "accumulation_starts", len(batch), since)
+    command(node, "training_starts", len(batch))

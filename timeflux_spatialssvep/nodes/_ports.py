@@ -39,9 +39,9 @@ def read_events(node: Node) -> list[Event]:
 
 def port_events(port: Port) -> list[Event]:
     """Return one port's events. Data that is not a JSON object goes under the key `value`."""
-    if not port.ready() or "label" not in port.data:
-        return []
     frame = port.data
+    if frame is None or not len(frame) or "label" not in frame:
+        return []
     payloads = frame["data"] if "data" in frame else [None] * len(frame)
     rows = zip(to_seconds(frame.index).tolist(), frame["label"], payloads, strict=True)
     return [Event(time, str(label), _parse(data)) for time, label, data in rows]

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 from timeflux.core.io import Port
-from timeflux.core.node import Node
 
 from ..streaming.chunks import Chunk
 from ..streaming.intake import Intake
+from ._node import Node
 from ._ports import problem, to_index, to_seconds, write_events
 
 

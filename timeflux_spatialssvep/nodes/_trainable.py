@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from timeflux.core.io import Port
-from timeflux.core.node import Node
 
 from .. import clock
 from ..events import Event
 from ._background import in_background
-from ._batches import context_of
+from ._batches import context_of, is_partial
+from ._node import Node, filled
 from ._ports import read_epochs, read_events, write_events
 from ._signals import Problems
 
@@ -33,18 +33,19 @@ class Batch(NamedTuple):
     def of(cls, ports: list[Port]) -> "Batch":
         """Stack epochs, or raise ValueError."""
         if not ports:
-            raise ValueError("no labelled epochs have come on the training ports")
+            raise ValueError("no epoch whose marker has a `target` came on the training ports")
         if len({port.data.shape for port in ports}) > 1:
             raise ValueError("the training epochs differ in length or channels")
-        contexts = [context_of(port) for port in ports]
-        if any(context.get("target") is None for context in contexts):
-            raise ValueError("a training epoch has no `target` in its marker")
         if not ports[0].meta.get("rate"):
             raise ValueError("the training epochs have no `rate` in their meta")
+        labels = [str(context_of(port)["target"]) for port in ports]
+        names = [context_of(port).get("trial") for port in ports]
+        keys = [n if name is None else (str(name), labels[n]) for n, name in enumerate(names)]
+        trials: dict[Any, int] = {}
         return cls(
             np.stack([port.data.to_numpy(dtype=float).T for port in ports]),
-            np.array([str(context["target"]) for context in contexts]),
-            np.array([context.get("trial", -number) for number, context in enumerate(contexts)]),
+            np.array(labels),
+            np.array([trials.setdefault(key, len(trials)) for key in keys]),
             ports[0].meta["rate"],
             [str(name) for name in ports[0].data.columns],
             ports,
@@ -52,12 +53,13 @@ class Batch(NamedTuple):
 
 
 class Trainable(Node):
-    """Gathers `i_training_*`, fits on `training_starts`, and forgets on `reset`.
+    """Gathers `i_training_*`, fits on one event, and forgets on another.
 
     Epochs that arrive during a fit wait for it.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, event_start_training: str, event_reset: str) -> None:
+        self._events = {event_start_training: "training_starts", event_reset: "reset"}
         self._model: Any = None
         self._training: list[Port] = []
         self._fitting: Future[Any] | None = None
@@ -82,35 +84,56 @@ class Trainable(Node):
     def _assess(self, ports: list[Port]) -> None:
         """Estimate the accuracy of a calibration under way, if this node can."""
 
+    def _forget(self) -> None:
+        """Drop all that rests on the calibration so far, and any job that works on it."""
+        self._model, self._fitting, self._training = None, None, []
+        self._warn({})
+
     def update(self) -> None:
-        labels = {event.label for event in read_events(self)}
-        batch = [_held(port) for port in read_epochs(self, "i_training")]
+        labels = {self._meaning(event) for event in read_events(self)}
+        batch = [
+            filled(port.data, port.meta)
+            for port in read_epochs(self, "i_training")
+            if context_of(port).get("target") is not None and not is_partial(port)
+        ]
         if "reset" in labels:
-            self._model, self._fitting, self._training = None, None, []
-            self._warn({})
-        if "assessment_starts" in labels:
+            self._forget()
+        if "assessment_starts" in labels and "training_starts" not in labels:
             self._assess(batch)
         else:
             self._training += batch
         if "training_starts" in labels:
             ports, self._training, self._model = self._training, [], None
+            self.logger.info("%s is training on %d epochs.", type(self).__name__, len(ports))
             self._fitting = in_background(lambda: self._fit(Batch.of(ports)))
         if self._fitting and self._fitting.done():
             self._end_fit(self._fitting)
-        if self._model is not None or self._fitting:
-            self._waiting.extend(_held(port) for port in read_epochs(self))
-        while self._waiting and self._model is not None:
-            port = self._waiting.popleft()
+        self._waiting.extend(filled(port.data, port.meta) for port in read_epochs(self))
+        while self._waiting and not self._fitting:
+            self._take(self._waiting.popleft())
+
+    def _meaning(self, event: Event) -> str | None:
+        """Return the command that an event is. Those of the node before keep their own names."""
+        ours = event.label == "assessment_starts" or event.data.keys() == {"trials"}
+        return event.label if ours else self._events.get(event.label)
+
+    def _take(self, port: Port) -> None:
+        context = context_of(port)
+        if self._model is not None:
             try:
-                self._apply(port)
+                return self._apply(port)
             except Exception as error:  # A lab's own estimator may raise anything.
                 reason = f"the decoder failed on it ({error})"
-                self._say("trial_dropped", trial=context_of(port).get("trial"), reason=reason)
+        elif is_partial(port) or context.get("target") is not None:
+            return None  # As in Timeflux's own apps, training epochs may come here too.
+        else:
+            reason = f"{type(self).__name__} has not been trained"
+            self.logger.info("A trial was dropped: %s.", reason)
+        self._say("trial_dropped", trial=context.get("trial"), reason=reason)
 
     def _end_fit(self, job: Future[Any]) -> None:
         self._fitting = None
         if error := job.exception():
-            self._waiting.clear()
             cause = str(error).rstrip(".")
             text = f"{type(self).__name__} could not be trained: {cause}. Calibrate again."
             self._warn({"training": text})
@@ -126,10 +149,3 @@ class Trainable(Node):
 
     def _say(self, label: str, /, **data: Any) -> None:
         write_events(self.o_events, [Event(clock.now(), label, data)])
-
-
-def _held(port: Port) -> Port:
-    """Return a port's content on one that the scheduler will not clear."""
-    held = Port()
-    held.data, held.meta = port.data, port.meta
-    return held

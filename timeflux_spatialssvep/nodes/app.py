@@ -10,13 +10,13 @@ from typing import Annotated, Any
 from pydantic import Field
 from threadpoolctl import threadpool_limits
 from timeflux.core.exceptions import WorkerInterrupt, WorkerLoadError
-from timeflux.core.node import Node
 
 from ..parts import load_parts
 from ..plan import make_plan
 from ..settings import read_settings
 from ._background import give_way
 from ._circuit import Circuit
+from ._node import Node
 from ._ports import checked
 
 _OUTPUTS = {"o": "source", "o_events": "protocol:log", "o_selections": "protocol:selections"}

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from timeflux.core.io import Port
-from timeflux.core.node import Node
 
 from .. import clock
 from ..events import Event
@@ -15,12 +14,18 @@ from ..io import CalibrationData
 from ..paradigms import Paradigm, load_paradigm
 from ..paradigms.archive import Archive
 from ..paradigms.collection import Collection
-from ._batches import Epoch, context_of, is_partial, training_events, write_epochs
+from ._batches import Epoch, command, context_of, is_partial, train_next, write_epochs
+from ._node import EpochNode
 from ._ports import checked, read_epochs, read_events, to_index, write_events
 from ._signals import Problems
 
+_UNCALIBRATED = (
+    "A trial came whose marker has no `target`, and there is no calibration to decode it with. "
+    "Calibrate first, on markers that have a `target` in their data, or load a calibration."
+)
 
-class Calibration(Node):
+
+class Calibration(EpochNode):
     """Collect, save, load and extend a calibration.
 
     An epoch whose marker has a `target` is collected; any other is passed on, with its channels
@@ -42,6 +47,8 @@ class Calibration(Node):
         Channels to keep from the decoder, until an `exclude` event gives others.
     info : dict, optional
         Stored in each file. A difference in `simulated` or `photodiode` on loading is warned of.
+    event_start_calibration, event_start_training : str
+        The labels of the events that begin a new calibration, and that end it.
 
     Attributes
     ----------
@@ -72,23 +79,24 @@ class Calibration(Node):
         load: str | Path | None = None,
         exclude: tuple[str, ...] = (),
         info: dict[str, Any] | None = None,
+        event_start_calibration: str = "calibration_starts",
+        event_start_training: str = "training_starts",
     ) -> None:
+        self._start_calibration = event_start_calibration
+        self._start_training = event_start_training
         self._paradigm = None if paradigm is None else load_paradigm(paradigm)
         self._archive = Archive(folder, participant, self._paradigm)
         self._conditions = (info or {}) | {"participant": participant}
         self._excluded = list(exclude)
-        self._events: list[Event] = []
         self._problems = Problems(self)
         self._stream = pd.Index([])
         self._begin(Collection())
         self._first = self._archive.read(str(load)) if load else None
-        self._say("calibrations", names=self._archive.names())
-        self._say("excluded", channels=self._excluded)
+        self._started = False
 
     def update(self) -> None:
-        if self._first:
-            self._adopt(*self._first)
-            self._first = None
+        if not self._started:
+            self._start()
         if self.i_signal.ready() and not self.i_signal.data.columns.equals(self._stream):
             self._stream = self.i_signal.data.columns
             self._check_channels()
@@ -102,13 +110,19 @@ class Calibration(Node):
             self._finish(*done)
         if self._undrafted and self._archive.idle:
             self._save()
-        write_events(self.o_events, self._events)
-        self._events = []
 
     def terminate(self) -> None:
         if self._undrafted:
             self._save()
         self._archive.close()
+
+    def _start(self) -> None:
+        self._started = True
+        self._say("calibrations", names=self._archive.names())
+        self._say("excluded", channels=self._excluded)
+        if self._first:
+            self._adopt(*self._first)
+            self._first = None
 
     def _begin(self, collection: Collection) -> None:
         self._collection = collection
@@ -119,10 +133,14 @@ class Calibration(Node):
         self._problem("loading", None)
         self._problem("epochs", None)
 
-    def _adopt(self, data: CalibrationData, name: str | None) -> None:
+    def _replace(self, collection: Collection) -> None:
         if self._undrafted:
             self._save()
-        self._begin(Collection(data, name))
+        self._begin(collection)
+        command(self, "reset")
+
+    def _adopt(self, data: CalibrationData, name: str | None) -> None:
+        self._replace(Collection(data, name))
         labels = self._paradigm.labels if self._paradigm else []
         counts = dict.fromkeys(labels, 0) | self._collection.counts()
         finished = data.info.get("finished", True)
@@ -131,22 +149,21 @@ class Calibration(Node):
     def _obey(self, label: str, data: dict[str, Any]) -> None:
         if label == "trial_cancelled":
             self._undrafted |= self._collection.remove(data.get("trial"))
-        elif label == "calibration_starts":
-            if self._undrafted:
-                self._save()
-            self._begin(Collection())
-            self._say("reset")
-        elif label == "training_starts":
-            self._train()
+        elif label == self._start_calibration:
+            self._replace(Collection())
+        elif label == self._start_training:
+            if not (self._trained and self.o_calibration.meta):  # An epoch of this tick began it.
+                self._train()
         elif label == "assessment_starts" and self._collection.entries:
-            self._hand_on(self._collection.data(self._paradigm, self._excluded))
-            self._say("assessment_starts")
-        elif label == "load":
-            self._archive.load(str(data.get("name")))
-        elif label == "exclude":
-            self._exclude([str(name) for name in data.get("channels", [])])
-        elif label == "participant":
-            self._archive.participant = self._conditions["participant"] = str(data.get("code"))
+            batch = _batch(self._collection.data(self._paradigm, self._excluded))
+            write_epochs(self, "o_training", batch)
+            command(self, "assessment_starts", len(batch))
+        elif label == "load" and "name" in data:
+            self._archive.load(str(data["name"]))
+        elif label == "exclude" and isinstance(data.get("channels"), list):
+            self._exclude([str(name) for name in data["channels"]])
+        elif label == "participant" and "code" in data:
+            self._archive.participant = self._conditions["participant"] = str(data["code"])
             self._say("calibrations", names=self._archive.names())
             self._check_conditions()
             if self._trained:  # A new recording begins, and must hold its calibration.
@@ -157,7 +174,12 @@ class Calibration(Node):
         context, collection = context_of(port), self._collection
         names, rate = list(map(str, port.data.columns.tolist())), port.meta.get("rate")
         labelled, trial = context.get("target") is not None, context.get("trial")
-        if not labelled and (context.get("mode", "use") != "use" or not collection.entries):
+        if not labelled and context.get("mode", "use") != "use":
+            return None
+        if not labelled and not collection.entries:
+            if not is_partial(port):
+                self._problem("epochs", _UNCALIBRATED)
+                self._say("trial_dropped", trial=trial, reason="there is no calibration")
             return None
         if context.get("mode") == "use" and not labelled and not self._trained:
             self._train()
@@ -202,18 +224,7 @@ class Calibration(Node):
             self._save()
         data = self._collection.data(self._paradigm, self._excluded)
         self.o_calibration.meta = {"calibration": data}
-        self._events += training_events(self._hand_on(data))
-
-    def _hand_on(self, data: CalibrationData) -> list[Epoch]:
-        index = to_index(clock.now() + np.arange(data.epochs.shape[2]) / data.rate)
-        columns, batch = pd.Index(data.channels), []
-        for epoch, label, trial in zip(data.epochs, data.labels, data.trials, strict=True):
-            about = {"onset": index[0], "context": {"target": label, "trial": trial}}
-            batch.append(
-                (pd.DataFrame(epoch.T, index, columns), {"rate": data.rate, "epoch": about})
-            )
-        write_epochs(self, "o_training", batch)
-        return batch
+        train_next(self, _batch(data))
 
     def _exclude(self, channels: list[str]) -> None:
         collection, before = self._collection, self._excluded
@@ -270,4 +281,13 @@ class Calibration(Node):
         self._problems.set(f"calibration_{name}", text, blocks)
 
     def _say(self, label: str, /, **data: Any) -> None:
-        self._events.append(Event(clock.now(), label, data))
+        write_events(self.o_events, [Event(clock.now(), label, data)])
+
+
+def _batch(data: CalibrationData) -> list[Epoch]:
+    index = to_index(clock.now() + np.arange(data.epochs.shape[2]) / data.rate)
+    columns, batch = pd.Index(data.channels), []
+    for epoch, label, trial in zip(data.epochs, data.labels, data.trials, strict=True):
+        about = {"onset": index[0], "context": {"target": label, "trial": trial}}
+        batch.append((pd.DataFrame(epoch.T, index, columns), {"rate": data.rate, "epoch": about}))
+    return batch

@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+from collections.abc import Hashable
 from concurrent.futures import Future
 from typing import Annotated, Any, Literal
 
@@ -15,12 +16,15 @@ from timeflux.core.io import Port
 from .. import estimators
 from ..userfiles import suggest
 from ._background import in_background
-from ._batches import Epoch, context_of, is_partial, training_events, write_epochs
-from ._ports import checked, write_events
+from ._batches import Epoch, context_of, identity, is_partial, train_next, write_epochs
+from ._node import EpochNode
+from ._ports import checked
 from ._trainable import Batch, Trainable
 
 Hertz = Annotated[float, Field(gt=0)]
 Frequencies = Hertz | Annotated[list[Hertz], Field(min_length=1)]
+# How many trials that were decided early are remembered, since their epochs may grow on.
+_REMEMBERED = 100
 
 
 class Step(BaseModel):
@@ -66,6 +70,8 @@ class Decoder(Trainable):
         Follow slow changes of the response while in use.
     idle_label : str, optional
         The label of training epochs with no intent.
+    event_start_training, event_reset : str
+        The labels of the events that start the fit, and that undo it.
 
     Attributes
     ----------
@@ -90,15 +96,17 @@ class Decoder(Trainable):
         idle: bool = False,
         adapt: bool = False,
         idle_label: str | None = None,
+        event_start_training: str = "training_starts",
+        event_reset: str = "reset",
     ) -> None:
-        super().__init__()
+        super().__init__(event_start_training, event_reset)
         self._name, self._steps, self._positions = decoder, steps, positions
         self._frequencies, self._idle_label = frequencies, idle_label
         self._options: dict[str, Any] = {"stop": stop, "idle": idle, "adapt": adapt}
         self._assessing: Future[Any] | None = None
         self._lesson: tuple[np.ndarray, estimators.Verdict] | None = None
         self._ticks_to_wait = 0
-        self._decided: list[Any] = []
+        self._decided: dict[Hashable, int] = {}
         if steps and not hasattr(self._make(256, []), "predict"):
             raise ValueError("steps: the last must be a classifier.")
         if not steps and decoder not in estimators.DECODERS:
@@ -117,6 +125,10 @@ class Decoder(Trainable):
         estimator = self._make(batch.rate, batch.channels)
         selector = estimators.Selector(estimator, batch.rate, **self._options)
         return selector.fit(batch.X, batch.y, batch.groups, self._idle_label)
+
+    def _forget(self) -> None:
+        super()._forget()
+        self._assessing = None
 
     def _fitted(self) -> None:
         self._lesson = None
@@ -145,8 +157,10 @@ class Decoder(Trainable):
     def _apply(self, port: Port) -> None:
         self._learn()
         trial, final = context_of(port).get("trial"), not is_partial(port)
-        if trial in self._decided:  # The epoch grew on after the decision.
-            self._decided = [] if final else self._decided
+        key, samples = identity(port), len(port.data)
+        if samples > self._decided.pop(key, samples):  # The epoch grew on after the decision.
+            if not final:
+                self._decided[key] = samples
             return
         if not final and self._options["stop"] is None:
             return
@@ -154,8 +168,10 @@ class Decoder(Trainable):
         verdict, seconds = self._model.update(x, final), _seconds(port)
         self._say("evidence", trial=trial, probabilities=verdict.probabilities, seconds=seconds)
         if verdict.decided:
-            self._decided = [] if final else [trial]
+            if not final:
+                self._decided = dict([*self._decided.items(), (key, samples)][-_REMEMBERED:])
             about = {"result": verdict.label, "confidence": verdict.confidence}
+            about["epoch"] = port.meta.get("epoch", {}).get("number")
             self._say("predict", trial=trial, **about, seconds=seconds)
             self._lesson, self._ticks_to_wait = (x, verdict), 10
 
@@ -173,7 +189,7 @@ class Decoder(Trainable):
             )
 
 
-class CCAFilterBank(Trainable):
+class CCAFilterBank(Trainable, EpochNode):
     """Turn epochs into canonical correlations, with one set of filters for each class.
 
     It fits on the training batch, and hands the transformed batch on to a classifier node.
@@ -186,6 +202,8 @@ class CCAFilterBank(Trainable):
         How many harmonics the reference holds.
     bands : list of [low, high], optional
         Sub-bands in Hz, each with filters of its own.
+    event_start_training, event_reset : str
+        The labels of the events that start the fit, and that undo it.
 
     Attributes
     ----------
@@ -209,8 +227,10 @@ class CCAFilterBank(Trainable):
         frequencies: Frequencies,
         harmonics: Annotated[int, Field(ge=1, le=10)] = 3,
         bands: Annotated[list[tuple[Hertz, Hertz]], Field(min_length=1)] | None = None,
+        event_start_training: str = "training_starts",
+        event_reset: str = "reset",
     ) -> None:
-        super().__init__()
+        super().__init__(event_start_training, event_reset)
         if any(low >= high for low, high in bands or ()):
             raise ValueError(f"bands must each be [low, high], not {bands}.")
         self._options = (frequencies, harmonics, bands)
@@ -226,8 +246,7 @@ class CCAFilterBank(Trainable):
 
     def _fitted(self) -> None:
         self._model, batch = self._model
-        write_epochs(self, "o_training", batch)
-        write_events(self.o_events, training_events(batch))
+        train_next(self, batch)
 
     def _apply(self, port: Port) -> None:
         if not is_partial(port):
@@ -250,6 +269,8 @@ class LDA(Trainable):
     ----------
     shrinkage : float or "auto", optional
         From 0 to 1, or `auto` for Ledoit and Wolf's estimate. Plain LDA without it.
+    event_start_training, event_reset : str
+        The labels of the events that start the fit, and that undo it.
 
     Attributes
     ----------
@@ -265,9 +286,12 @@ class LDA(Trainable):
 
     @checked
     def __init__(
-        self, shrinkage: Annotated[float, Field(ge=0, le=1)] | Literal["auto"] | None = None
+        self,
+        shrinkage: Annotated[float, Field(ge=0, le=1)] | Literal["auto"] | None = None,
+        event_start_training: str = "training_starts",
+        event_reset: str = "reset",
     ) -> None:
-        super().__init__()
+        super().__init__(event_start_training, event_reset)
         self._unfitted = estimators.LDA(shrinkage)
 
     def _fit(self, batch: Batch) -> tuple[Any, dict[str, Any]]:

@@ -4,18 +4,23 @@ from typing import Annotated
 
 import pandas as pd
 from pydantic import Field
-from timeflux.core.node import Node
 
 from .. import clock
+from ..channels import listing
 from ..events import Event
+from ..protocol.vocabulary import RESERVED
 from ..streaming.epoching import Epocher
 from ..streaming.trials import Dropped, Epoch, Trial
+from ._node import EpochNode
 from ._ports import checked, read_events, to_index, write_events
 from ._signals import Problems, Signals
 from .filters import Hertz
 
+# A stimulus program may send a few markers before its first trial. This many suggest a wrong name.
+_STRAY_MARKERS = 5
 
-class EpochOnMarker(Node):
+
+class EpochOnMarker(EpochNode):
     """Cut an epoch for each marker, aligned to a fraction of a sample.
 
     A marker may come before its EEG, or up to 10 s after its window has ended. Each ends in an
@@ -35,7 +40,7 @@ class EpochOnMarker(Node):
     window : (float, float)
         The start and the end of an epoch, in seconds after the onset.
     trigger : str
-        The label of the markers.
+        The label of the markers. If only others come, a `problem` names them.
     rate : float, optional
         The signal's rate in Hz, for a source that does not state it in `meta`.
     frequency : float, optional
@@ -57,7 +62,8 @@ class EpochOnMarker(Node):
         Markers and other events.
     o_* : Port
         Epochs, with `rate` and `epoch` in `meta`. The latter holds `onset`, `context` (the
-        marker's data), `partial`, `segment` (from 0) and `segments` (how many the trial has).
+        marker's data), `number` (the marker's, from 0), `partial`, `segment` (from 0) and
+        `segments` (how many the trial has).
     o : Port
         The same as `o_0`.
     o_events : Port
@@ -82,6 +88,7 @@ class EpochOnMarker(Node):
         self._heard = clock.now()
         self._arrivals: dict[Trial, float] = {}
         self._columns: tuple[tuple[str, ...], pd.Index] = ((), pd.Index([]))
+        self._strays: list[str] | None = []
         self.bind("o", "o_0")
 
     def update(self) -> None:
@@ -89,8 +96,12 @@ class EpochOnMarker(Node):
         for event in read_events(self):
             if event.label == self._trigger:
                 epocher.mark(event)
+                self._strays = None
+                self._problems.set("trigger", None)
             elif event.label in ("predict", "trial_cancelled") and "trial" in event.data:
-                epocher.end(event.data["trial"], cancelled=event.label != "predict")
+                epocher.end(event.data["trial"], event.label != "predict", event.data.get("epoch"))
+            elif event.label not in RESERVED:
+                self._note_stray(event.label)
         if self.i.data is not None:
             try:
                 if chunk := self._signals.read(self.i):
@@ -105,6 +116,17 @@ class EpochOnMarker(Node):
             self._send()
         for name, text in epocher.warnings.items():
             self._problems.set(name, text)
+
+    def _note_stray(self, label: str) -> None:
+        if self._strays is not None and len(self._strays) < _STRAY_MARKERS:
+            self._strays.append(label)
+            if len(self._strays) == _STRAY_MARKERS:
+                came = listing([f"'{label:.60}'" for label in dict.fromkeys(self._strays)])
+                self._problems.set(
+                    "trigger",
+                    f"EpochOnMarker waits for the marker '{self._trigger}', and only these have "
+                    f"come: {came}. Set its `trigger`, or put a Markers node before it.",
+                )
 
     def _expire(self, timeout: float) -> None:
         now, epocher = clock.now(), self._epocher
@@ -145,6 +167,7 @@ class EpochOnMarker(Node):
         about = {
             "onset": pd.Timestamp(round(epoch.onset * 1e9)),
             "context": epoch.trial.marker.data,
+            "number": epoch.trial.number,
             "partial": epoch.piece.partial,
             "segment": epoch.piece.segment,
             "segments": len(epoch.trial.segments),

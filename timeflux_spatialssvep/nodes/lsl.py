@@ -7,11 +7,12 @@ from typing import Annotated, Any
 import numpy as np
 import pylsl
 from pydantic import StringConstraints
-from timeflux.core.node import Node
 
 from ..channels import kind
 from ..events import Event
+from ..protocol.vocabulary import Sender
 from ..streaming.lsl_reader import Reader, holds_markers, lsl_offset, take
+from ._node import Node
 from ._ports import _parse, checked, port_events, read_events, to_seconds, write_events
 from ._signals import Problems, Signals
 
@@ -71,6 +72,7 @@ class LSLInlet(Node):
                 write_events(
                     self.o_events, [_event(*reader.markers.popleft()) for _ in range(count)]
                 )
+                self.o_events.meta = {"sender": Sender.OUTSIDE.value}
 
     def terminate(self) -> None:
         for _, reader in self._readers:

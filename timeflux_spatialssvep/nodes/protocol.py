@@ -4,7 +4,6 @@ from typing import Annotated, Any
 
 import pandas as pd
 from pydantic import Field
-from timeflux.core.node import Node
 
 from .. import clock
 from ..channels import kind
@@ -12,7 +11,9 @@ from ..events import Event
 from ..paradigms import Paradigm, load_paradigm
 from ..paradigms.follower import Follower
 from ..paradigms.session import Session
-from ._ports import checked, port_events, read_events, to_index, write_events
+from ..protocol.vocabulary import RESERVED, Sender, as_note, is_genuine
+from ._node import Node
+from ._ports import checked, port_events, to_index, write_events
 
 # The protocol sends these on in its own words, so the log holds each once.
 _RESTATED = ("flicker_starts", "count")
@@ -52,7 +53,10 @@ class Protocol(Node):
     i : Port
         The EEG. No trial starts while it is silent.
     i_events* : Port
-        Events of the pages and of the other nodes.
+        Events of the pages and of the other nodes. A marker that only shares the name of one,
+        such as `stop` or `selection`, is logged as a `note`.
+    i_markers* : Port
+        A lab's own events. They are logged, and never acted on.
     i_notes : Port
         Events to log as `note`, and not to act on.
     o_events : Port
@@ -88,14 +92,15 @@ class Protocol(Node):
                 self._columns = self.i.data.columns
                 self._has_eog = any(kind(str(name)) == "eog" for name in self._columns)
             session.hear_signal(now, self._has_eog)
-        heard = read_events(self)
+        heard = self._hear()
         for event in heard:
             session.note(event, now)
         session.tick(now)
         said = session.drain()
         log = [e for e in heard if e.label not in _RESTATED and e not in said] + said
-        for note in port_events(self.i_notes):
-            log.append(Event(now, "note", {"label": note.label, "data": note.data}))
+        log += [as_note(note)._replace(time=now) for note in port_events(self.i_notes)]
+        for _, _, port in self.iterate("i_markers*"):
+            log += [as_note(e) if e.label in RESERVED else e for e in port_events(port)]
         write_events(self.o_events, said)
         write_events(self.o_log, log)
         self._write_selections([event for event in said if event.label == "selection"])
@@ -107,6 +112,17 @@ class Protocol(Node):
         for event in said:
             if event.label == "problem" and event.data["text"]:
                 self.logger.warning("%s", event.data["text"])
+
+    def _hear(self) -> list[Event]:
+        """Return the events of this tick, with any that only look like ours made into notes."""
+        heard, following = [], isinstance(self._session, Follower)
+        for name, _, port in self.iterate("i_events*"):
+            for delivery in port.deliveries():
+                stated = "page" if name == "i_events_page" else delivery.meta.get("sender")
+                sender = next((each for each in Sender if each.value == stated), Sender.NODE)
+                for event in port_events(delivery):
+                    heard.append(event if is_genuine(event, sender, following) else as_note(event))
+        return heard
 
     def _write_selections(self, selections: list[Event]) -> None:
         if selections:

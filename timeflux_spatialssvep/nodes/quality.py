@@ -5,12 +5,12 @@ from collections import deque
 from typing import Annotated
 
 from pydantic import Field
-from timeflux.core.node import Node
 
 from .. import clock
 from ..events import Event
 from ..streaming.chunks import Chunk, join
 from ..streaming.quality import Quality
+from ._node import Node
 from ._ports import checked, read_events, write_events
 from ._signals import Problems, Signals
 from .filters import Hertz

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from timeflux.core.node import Node
 
 from .. import clock
 from ..events import Event
 from ..io import CalibrationData
 from ..io.journal import Journal
+from ._node import Node
 from ._ports import checked, problem, read_events, to_seconds, write_events
 from ._signals import Problems
 

@@ -4,18 +4,20 @@ from typing import Annotated, Any
 
 import pandas as pd
 from pydantic import Field, TypeAdapter
-from timeflux.core.node import Node
+from timeflux.core.io import Port
 
 from .. import clock
 from ..events import Event
 from ..streaming.rejection import Screening
+from ._batches import identity
+from ._node import EpochNode
 from ._ports import checked, read_epochs, write_events
 from ._signals import Problems
 
 _GAZE = TypeAdapter(tuple[float, float], config={"allow_inf_nan": False})
 
 
-class RejectTrials(Node):
+class RejectTrials(EpochNode):
     """Pass on the epochs that are fit to use.
 
     The segments of a trial are held until its last, and those that are fit go on together,
@@ -60,7 +62,7 @@ class RejectTrials(Node):
         self._count = 0
         for port in read_epochs(self):
             try:
-                self._take(port.data, port.meta)
+                self._take(port)
                 self._problems.set("rejection", None)
             except (KeyError, TypeError, ValueError) as error:
                 self._held = []
@@ -69,7 +71,8 @@ class RejectTrials(Node):
         for name, warning in self._screening.warnings.items():
             self._problems.set(name, warning)
 
-    def _take(self, frame: pd.DataFrame, meta: dict[str, Any]) -> None:
+    def _take(self, port: Port) -> None:
+        frame, meta = port.data, port.meta
         about = meta["epoch"]
         context = about["context"] if isinstance(about.get("context"), dict) else {}
         trial, segment = context.get("trial"), about.get("segment", 0)
@@ -81,12 +84,14 @@ class RejectTrials(Node):
                 self._screening.learn(frame.to_numpy(float), *_form(frame, meta), gaze)
         elif not self._active:
             self._send(frame, meta)
-        elif trial is None or trial != self._dropped:
+        elif identity(port) != self._dropped:
             self._held = [*(self._held if segment else []), (frame, meta)]
             if last or about.get("partial"):
-                self._judge(trial, context.get("mode") != "use" and not about.get("partial"))
+                kept = self._judge(trial, context.get("mode") != "use" and not about.get("partial"))
+                # What is left of a growing epoch is dropped with it.
+                self._dropped = identity(port) if about.get("partial") and not kept else None
 
-    def _judge(self, trial: Any, calibrating: bool) -> None:
+    def _judge(self, trial: Any, calibrating: bool) -> bool:
         held, self._held = self._held, []
         epochs = [frame.to_numpy(float) for frame, _ in held]
         reasons = self._screening.judge(epochs, *_form(*held[0]), calibrating)
@@ -95,8 +100,8 @@ class RejectTrials(Node):
             about = meta["epoch"] | {"segment": number, "segments": len(kept)}
             self._send(frame, meta | {"epoch": about})
         if not kept:
-            self._dropped = trial
             self._report("trial_dropped", trial=trial, reason=reasons[0])
+        return bool(kept)
 
     def _send(self, frame: pd.DataFrame, meta: dict[str, Any]) -> None:
         port = getattr(self, f"o_{self._count}")

@@ -7,12 +7,12 @@ from typing import Annotated, Any
 import pandas as pd
 from pydantic import Field, InstanceOf
 from timeflux.core.exceptions import WorkerInterrupt
-from timeflux.core.node import Node
 
 from .. import clock
 from ..io import Recording, read_recording
 from ..paradigms import playback
 from ..streaming.offline import chunks_of
+from ._node import Node
 from ._ports import checked, read_events, to_index, write_events
 
 CHUNK_SECONDS = 0.02

@@ -8,7 +8,6 @@ from typing import Annotated, Any
 import numpy as np
 import pandas as pd
 from pydantic import Field
-from timeflux.core.node import Node
 
 from .. import clock
 from ..events import Event
@@ -16,6 +15,7 @@ from ..paradigms import Paradigm
 from ..simulation import Participant, simulate_calibration
 from ..simulation.behaviour import FOLLOWED, Behaviour
 from ._background import in_background
+from ._node import Node
 from ._ports import checked, read_events, to_index, write_events
 from ._signals import Problems
 

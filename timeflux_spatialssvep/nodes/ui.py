@@ -18,9 +18,11 @@ from timeflux_ui.nodes.ui import UI as StockUI
 
 from ..locations import PAGES
 from ..paradigms import Paradigm, load_paradigm
+from ..protocol.vocabulary import Sender
 from ..web.access import LOOPBACK, Access
 from ..web.hub import Hub
 from ..web.server import Server, listen
+from ._node import Node
 from ._ports import checked, port_events, write_events
 
 _STOCK = Path(timeflux_ui.__file__).parent / "www"
@@ -32,7 +34,7 @@ _AUDIENCES = {
 }
 
 
-class UI(StockUI):
+class UI(Node, StockUI):
     """Serve the app's page, the operator's page and Timeflux's monitor.
 
     It extends timeflux-ui's node with clock sync, so that the page's events carry the host's
@@ -136,7 +138,9 @@ class UI(StockUI):
             if name in hub.watched:
                 rows = self._to_dict(port.data.fillna(0))
                 call(hub.stream, {"name": name, "data": rows, "meta": port.meta})
-        write_events(self.o_page, [hub.events.popleft() for _ in range(len(hub.events))])
+        if count := len(hub.events):
+            write_events(self.o_page, [hub.events.popleft() for _ in range(count)])
+            self.o_page.meta = {"sender": Sender.PAGE.value}
         for _ in range(len(hub.published)):
             self._publish(hub.published.popleft())
 

@@ -75,7 +75,7 @@ class Collection:
         live: Any,
         excluded: Names[str] = (),
     ) -> None:
-        """Add an epoch of shape (channels, samples). Those with the same `live` are one trial."""
+        """Add an epoch, (channels, samples). A run of one `live` and `label` is one trial."""
         if not self.entries:
             self.channels, self.rate = [name for name in names if kind(name) == "eeg"], rate
             if not self.channels:
@@ -90,17 +90,18 @@ class Collection:
         epoch = values[match(self.channels, names)].astype(np.float32)
         if not np.isfinite(epoch).all():
             raise ValueError("The epoch holds samples that are not numbers.")
-        if live is not None and self.entries and self.entries[-1].live == live:
-            trial = self.entries[-1].trial
+        last = self.entries[-1] if self.entries else None
+        if live is not None and last and (last.live, last.label) == (live, label):
+            trial = last.trial
         else:
             trial = max((entry.trial for entry in self.entries), default=0) + 1
         self.entries.append(Entry(epoch, label, trial, live))
 
     def remove(self, live: Any) -> bool:
-        """Take out a trial of this run. Return whether it was there."""
-        before = len(self.entries)
-        self.entries = [e for e in self.entries if live is None or e.live != live]
-        return len(self.entries) < before
+        """Take out the last trial of this run with that name. Return whether there was one."""
+        trials = [entry.trial for entry in self.entries if live is not None and entry.live == live]
+        self.entries = [entry for entry in self.entries if entry.trial not in trials[-1:]]
+        return bool(trials)
 
     def data(self, paradigm: Paradigm | None, excluded: Names[str] = ()) -> CalibrationData:
         """Return a copy of the epochs, without the excluded channels."""

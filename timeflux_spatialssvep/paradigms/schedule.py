@@ -85,7 +85,7 @@ class Schedule:
 
     def estimate(self, summary: Mapping[str, Any]) -> None:
         """Take the cross-validated `accuracy`, and the `confusion` between `labels`."""
-        if summary.get("accuracy") is None:
+        if summary.get("accuracy") is None or not self._asked:  # Else it is of an earlier one.
             return
         self._accuracies.append(summary["accuracy"])
         rows = zip(summary["labels"], summary["confusion"], strict=True)

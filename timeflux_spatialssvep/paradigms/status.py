@@ -61,8 +61,8 @@ class Status:
             self._mark("goal", data["closer"])
         elif label == "clear":
             self.selections.clear()
-        elif label in ("ready", "assessed"):
-            self.result = data if "labels" in data else None
+        elif label in ("ready", "assessed") and "labels" in data:
+            self.result = data
         elif label in ("calibration_starts", "calibration_loaded"):
             self.result, self.dropped = None, 0
             self._operator["calibration"] = data.get("name")

@@ -85,9 +85,15 @@ class Epocher:
             self.newest = float(run.times[-1])
             self._advance()
 
-    def end(self, name: Any, cancelled: bool = False) -> None:
-        """Cut no more for the trial whose marker has this `trial` in its data."""
-        for trial in [each for each in self.waiting if each.marker.data.get("trial") == name]:
+    def end(self, name: Any, cancelled: bool = False, number: int | None = None) -> None:
+        """Cut no more for the oldest trial whose marker has this `trial` in its data.
+
+        A name may be missing or be reused, so the trial's `number` is heeded if it is given.
+        """
+        named = [each for each in self.waiting if each.marker.data.get("trial") == name]
+        if number is not None or name is None:
+            named = [each for each in named if each.number == number]
+        for trial in named[:1]:
             trial.measured &= not cancelled  # its flicker may have been cut short
             self._finish(trial)
 
