@@ -57,7 +57,7 @@ def pages() -> dict[Path, str]:
     """Return what each page should hold."""
     index = ", ".join(f"[{name}](#{name.lower()})" for name in nodes.__all__) + "\n"
     rows = "".join(
-        f"| `{name}` | {shown(field.default)} | {field.description} |\n"
+        f"| `{name}` | {shown(field.default)} | {' '.join(field.description.split())} |\n"
         for name, field in Settings.model_fields.items()
     )
     before, _, rest = (DOCS / "settings.md").read_text(encoding="utf-8").partition(SETTINGS_HEAD)

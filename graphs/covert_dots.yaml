@@ -1,6 +1,6 @@
 # Run with `timeflux graphs/covert_dots.yaml`, then open http://127.0.0.1:8000/covert_dots/
 # Settings choose the parts: try `-e SOURCE=lsl`.
-{% if BROKER_PORT %}
+{% if SPATIALSSVEP_BROKER_PORT | default(BROKER_PORT) | default(0) | int %}
 import: [parts/broker.yaml]
 {% endif %}
 graphs:

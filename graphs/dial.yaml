@@ -1,6 +1,7 @@
 # Run with `timeflux graphs/dial.yaml`, then open http://127.0.0.1:8000/dial/
 # Settings choose the parts: try `-e SOURCE=lsl`.
-{% if BROKER_PORT %}
+# plain/dial.yaml is the same app with every node and edge in view.
+{% if SPATIALSSVEP_BROKER_PORT | default(BROKER_PORT) | default(0) | int %}
 import: [parts/broker.yaml]
 {% endif %}
 graphs:

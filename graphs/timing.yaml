@@ -1,6 +1,6 @@
 # Run with `timeflux graphs/timing.yaml`, then open http://127.0.0.1:8000/timing/
 # Settings choose the parts: try `-e SOURCE=lsl`.
-{% if BROKER_PORT %}
+{% if SPATIALSSVEP_BROKER_PORT | default(BROKER_PORT) | default(0) | int %}
 import: [parts/broker.yaml]
 {% endif %}
 graphs:

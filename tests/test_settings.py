@@ -3,7 +3,7 @@ import os
 
 import pytest
 
-from timeflux_spatialssvep.cli._envfile import read_env
+from timeflux_spatialssvep.graphing.envfile import read_env
 from timeflux_spatialssvep.parts import load_parts
 from timeflux_spatialssvep.plan import make_plan
 from timeflux_spatialssvep.settings import read_settings

@@ -77,6 +77,12 @@ def match(wanted: Sequence[str], available: Sequence[str]) -> list[int]:
     return [indices[0] for _, indices in found]
 
 
+def match_present(wanted: Sequence[str], available: Sequence[str]) -> list[int]:
+    """Return the index in `available` of each channel that has one of the wanted names."""
+    plain = {_plain(str(name)) for name in wanted}
+    return [index for index, name in enumerate(available) if _plain(str(name)) in plain]
+
+
 def distinct(names: Sequence[str]) -> list[str]:
     """Name each channel that has no name by its number, and number the repeats of a name."""
     taken: dict[str, None] = {}

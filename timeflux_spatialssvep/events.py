@@ -5,6 +5,9 @@ from typing import Any, NamedTuple
 EOG_SECONDS = 3.5
 """The length of a trial of the `mode` `eog`, whatever the window. The dot jumps in its middle."""
 
+AFTERGLOW = 0.25
+"""The seconds by which the response outlasts the flicker, roughly."""
+
 
 class Event(NamedTuple):
     """Something that happened at `time`, in seconds on the clock of the EEG."""

@@ -10,8 +10,9 @@ import jinja2
 import pydantic
 from pydantic import BaseModel, ConfigDict, Field
 
-from .plan import find
-from .userfiles import explain, parse_yaml, read_text, suggest
+from .locations import find
+from .settings import SettingError
+from .userfiles import closest, explain, parse_yaml, read_text, suggest
 
 
 class _Strict(BaseModel):
@@ -33,6 +34,11 @@ class Edge(_Strict):
     source: str
     target: str
 
+    @property
+    def ends(self) -> tuple[str, str]:
+        """The ids of the two nodes."""
+        return self.source.partition(":")[0], self.target.partition(":")[0]
+
 
 class Part(_Strict):
     """Edges under `feedback` deliver on the next tick, and so may close a loop."""
@@ -40,6 +46,19 @@ class Part(_Strict):
     nodes: list[NodeEntry] = []
     edges: list[Edge] = []
     feedback: list[Edge] = []
+
+    def has(self, name: str) -> bool:
+        """Whether the node that an edge would name as `node` or `node:port` is here."""
+        return any(node.id == name.partition(":")[0] for node in self.nodes)
+
+    def as_graph(self) -> dict[str, Any]:
+        """Return the keys of a Timeflux graph, and any `feedback`. Values stay as they are."""
+        nodes = [
+            {"id": node.id, "module": node.module, "class": node.name, "params": node.params}
+            for node in self.nodes
+        ]
+        graph = {"nodes": nodes, "edges": [edge.model_dump() for edge in self.edges]}
+        return graph | {"feedback": [edge.model_dump() for edge in self.feedback]}
 
 
 _KEYS = ("nodes", "edges", "feedback", "id", "module", "class", "params", "source", "target")
@@ -59,13 +78,15 @@ def load_parts(names: Iterable[str], variables: Mapping[str, Any]) -> Part:
 def _locate(pattern: str, variables: Mapping[str, Any]) -> Path:
     name = re.sub(r"\$(\w+)", lambda found: str(variables.get(found[1], found[0])), pattern)
     folder = Path(name).parent
-    chosen = "$" in pattern
+    chosen = re.search(r"\$(\w+)", pattern)
     path = find(name) or (find(str(folder / "default.yaml")) if chosen else None)
     if path is None:
         home = find(str(folder))
         choices = sorted(file.stem for file in home.glob("*.yaml")) if home else []
         advice = suggest(Path(name).stem, choices) if choices else "Check the path."
-        raise ValueError(f"There is no part '{name}'. {advice}")
+        text = f"There is no part '{name}'. {advice}"
+        stranger = chosen and not closest(Path(name).stem, choices)
+        raise SettingError(chosen[1], text) if chosen and stranger else ValueError(text)
     return path
 
 

@@ -1,36 +1,41 @@
 """Work out, from the settings and the paradigm, the values that a graph's parts are given."""
 
+import re
 import sys
 from pathlib import Path
 from typing import Any
 
+from .graphing import external
 from .io import Recording, read_recording, safe_name
-from .locations import GRAPHS, PAGES
-from .paradigms import Filters, Paradigm, load_paradigm
-from .settings import Settings
+from .locations import PAGES, find
+from .paradigms import Filters, Paradigm
+from .paradigms.description import RULES
+from .paradigms.loading import check_paradigm, merge, read_paradigm
+from .settings import SettingError, Settings
 
 
-def find(name: str) -> Path | None:
-    """Look beside the running graph, whose folder Timeflux puts last on sys.path, then ours."""
-    places = (Path(folder) / name for folder in (*reversed(sys.path), str(GRAPHS)))
-    return next((place.resolve() for place in places if place.exists()), None)
+def make_plan(settings: Settings, source: str, wired: bool = False) -> dict[str, Any]:
+    """Return the template variables for a run of the paradigm `source`.
 
-
-def make_plan(settings: Settings, source: str) -> dict[str, Any]:
-    """Return the template variables for a run of the paradigm `source`."""
-    settings = _completed(settings)
-    recording, described = None, settings.PARADIGM or source
-    start: Any = find(described) if described.endswith((".yaml", ".yml")) else None
-    start = described if settings.PARADIGM and Path(described).is_file() else start or described
-    preset = settings.PRESET
+    `wired` says that the lab's graph brings events of its own.
+    """
+    settings, recording = settings.model_copy(), None
     if settings.SOURCE == "replay":
         if not settings.FILE:
             raise ValueError("A replay needs a recording. Give it with -e FILE=PATH.")
         recording = read_recording(settings.FILE, settings.STREAM)
-        if recording.settings.get("paradigm"):
-            start, preset = recording.settings["paradigm"], None
-            settings.PHOTODIODE = settings.PHOTODIODE or recording.settings.get("photodiode")
-    paradigm = load_paradigm(start, preset, _changes(settings))
+    if recording and recording.settings.get("paradigm"):
+        content, name = read_paradigm(_recorded(recording))
+        settings.PHOTODIODE = settings.PHOTODIODE or recording.settings.get("photodiode")
+    else:
+        content, name = _read(settings, source)
+    content = merge(content, _changes(settings))
+    if own_stimulus := content.get("rules") == "external":
+        settings.SOURCE = settings.SOURCE if "SOURCE" in settings.model_fields_set else "lsl"
+        content = external.describe_stimulus(content, settings)
+        external.check_settings(settings, wired)
+    _complete(settings, own_stimulus)
+    paradigm = check_paradigm(content, "Your own stimulus" if own_stimulus else name)
     if paradigm.rules == "timing" and not settings.PHOTODIODE:
         if settings.SOURCE != "simulator":
             raise ValueError("The timing test needs a photodiode. Name it: -e PHOTODIODE=CHANNEL.")
@@ -47,6 +52,7 @@ def make_plan(settings: Settings, source: str) -> dict[str, Any]:
         | {
             "DECODER": paradigm.decoding.decoder,
             "frequencies": settings.FREQUENCY or paradigm.frequencies,
+            "drop": [settings.TRIGGER] if own_stimulus and settings.TRIGGER else [],
             "positions": None if foreign else paradigm.positions,
             "recording": recording,
             "filters": file_filters(paradigm.filters, recording, settings.PHOTODIODE),
@@ -57,6 +63,27 @@ def make_plan(settings: Settings, source: str) -> dict[str, Any]:
             "header": _header(settings, paradigm, simulated),
         }
     )
+
+
+def _read(settings: Settings, source: str) -> tuple[dict[str, Any], str]:
+    described = settings.PARADIGM or source
+    path = find(described) if described.endswith((".yaml", ".yml")) else None
+    if settings.PARADIGM and Path(described).is_file():
+        path = Path(described)
+    content, name = read_paradigm(path or described, settings.PRESET)
+    own_rules = path and content.get("rules", RULES[0]) not in RULES
+    if path and own_rules and (folder := str(path.resolve().parent)) not in sys.path:
+        sys.path.append(folder)  # The rules and the page may lie beside the paradigm too.
+    return content, name
+
+
+def _recorded(recording: Recording) -> dict[str, Any]:
+    """Return a recording's paradigm, less anything by which a file could choose code to run."""
+    paradigm = check_paradigm(recording.settings["paradigm"], f"'{recording.name}'")
+    changes: dict[str, Any] = {"rules": "choice"} if paradigm.custom else {}
+    if not re.fullmatch(r"[\w-]+", paradigm.decoding.decoder):  # It is put in a part's path.
+        raise ValueError(f"'{recording.name}' has a path in place of its decoder's name.")
+    return paradigm.model_dump(mode="json") | changes
 
 
 def decoding_plan(paradigm: Paradigm) -> dict[str, Any]:
@@ -70,6 +97,7 @@ def decoding_plan(paradigm: Paradigm) -> dict[str, Any]:
         "decoding": paradigm.decoding,
         "rejection": paradigm.calibration,
         "idle_label": None,
+        "drop": [],
     }
 
 
@@ -80,17 +108,18 @@ def file_filters(filters: Filters, recording: Recording | None, photodiode: str 
     return filters.model_copy(update={"channels": [c for c in recording.eeg if c != photodiode]})
 
 
-def _completed(settings: Settings) -> Settings:
-    settings = settings.model_copy()
+def _complete(settings: Settings, own_stimulus: bool) -> None:
     source = settings.SOURCE
     if settings.CALIBRATED and (source != "simulator" or settings.CALIBRATION):
         raise ValueError(
             "Setting CALIBRATED is for the simulator, and does not go with CALIBRATION."
         )
     if settings.EXTEND and not settings.CALIBRATION:
-        raise ValueError("Setting EXTEND needs a calibration to extend. Set CALIBRATION=latest.")
-    if settings.FREQUENCY and source != "replay":
-        raise ValueError("Setting FREQUENCY is for a replay. Set the flicker in the paradigm file.")
+        text = "Setting EXTEND needs a calibration to extend. Set CALIBRATION=latest."
+        raise SettingError("EXTEND", text)
+    if settings.FREQUENCY and source != "replay" and not own_stimulus:
+        text = "Setting FREQUENCY is for a replay or `external`. Set the flicker in the paradigm."
+        raise SettingError("FREQUENCY", text)
     if source == "simulator" and settings.PHOTODIODE not in (None, "photodiode"):
         raise ValueError("Setting PHOTODIODE: the simulator's channel is named 'photodiode'.")
     if settings.RECORD is None:
@@ -98,7 +127,6 @@ def _completed(settings: Settings) -> Settings:
     settings.SIMULATED |= source == "simulator"
     if settings.PARTICIPANT is None:
         settings.PARTICIPANT = "simulated" if settings.SIMULATED else "anonymous"
-    return settings
 
 
 def _changes(settings: Settings) -> dict[str, dict[str, Any]]:

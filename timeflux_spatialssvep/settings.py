@@ -10,6 +10,16 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from .userfiles import explain
 
+PREFIX = "SPATIALSSVEP_"
+
+
+class SettingError(ValueError):
+    """One setting makes no sense, so that its variable may be another program's."""
+
+    def __init__(self, name: str, message: str) -> None:
+        super().__init__(message)
+        self.name = name
+
 
 def _number(value: Any) -> Any:
     return re.sub(r"^([+-]?\d+),(\d+)$", r"\1.\2", value) if isinstance(value, str) else value
@@ -63,7 +73,8 @@ class Settings(BaseModel):
     )
 
     SOURCE: Annotated[Part, BeforeValidator(_word)] = "simulator"
-    """`simulator`, `lsl`, `biosemi`, `replay`, or another file of `parts/sources`."""
+    """`simulator`, `lsl`, `biosemi`, `replay`, `input` (App's port), or another file of
+    `parts/sources`. For `external`, `lsl` by default."""
     DECODER: Part | None = None
     """A decoder's name, or a file of `parts/decoders`. By default the paradigm's."""
     PARADIGM: File | None = None
@@ -128,16 +139,28 @@ class Settings(BaseModel):
     """`replay`: the recording."""
     SPEED: Annotated[Number, Field(gt=0, le=50)] = 1
     """`replay`: times faster than real time."""
-    TRAIN: Annotated[int, Field(ge=1)] | None = None
-    """`replay`: calibrate on this many trials, and decode the rest."""
+    TRAIN: Annotated[int, Field(ge=0)] | None = None
+    """`external` and `replay`: calibrate on this many trials, and decode the rest."""
     EVENTS: Names | None = None
-    """`replay`: the labels that are classes."""
+    """`external` and `replay`: the markers that are classes."""
+    MARKERS: str | None = None
+    """`external`: the name of the LSL stream of markers."""
+    TRIGGER: str | None = None
+    """`external`: the channel of the EEG whose codes are the markers."""
+    MARKER_KEY: str | None = None
+    """`external`: the key of a JSON marker that holds the class."""
+    TRIAL_MARKER: str | None = None
+    """`external`: the marker that begins a trial, if that is not the class itself."""
+    CALIBRATION_MARKER: str | None = None
+    """`external`: the marker that begins a calibration."""
+    TRAINING_MARKER: str | None = None
+    """`external`: the marker that ends a calibration."""
     WINDOW: Annotated[tuple[float, float], BeforeValidator(_numbers)] | None = None
     """Start and stop of the data, in seconds after the onset. By default the paradigm's."""
     FREQUENCY: Annotated[list[Annotated[float, Field(gt=0)]], BeforeValidator(_numbers)] | None = (
         None
     )
-    """`replay`: the file's flicker frequencies. By default the paradigm's."""
+    """`external` and `replay`: the flicker frequencies. For a replay, by default the paradigm's."""
     LSL_OUT: str | None = None
     """Send the LSL streams `NAME-selections` and `NAME-markers`, with this as NAME."""
     OSC_OUT: Annotated[str, Field(pattern=r"^([A-Za-z0-9.-]+:)?\d{1,5}$")] | None = None
@@ -154,13 +177,12 @@ def read_settings(
     """Check the settings in `environment`. An empty one is unset, and falls to `defaults`."""
     values = dict(defaults or {})
     for name, text in environment.items():
-        # python-dotenv may leave a file's byte-order mark on its first name.
-        name = name.lstrip("\ufeff")
         if name in Settings.model_fields and text.strip():
             if re.search(r"[\x00-\x1f]", text.strip()):
-                raise ValueError(
+                raise SettingError(
+                    name,
                     f"Setting {name} holds a control character: {text!r}. In a .env file, put a "
-                    "path with a backslash in single quotes."
+                    "path with a backslash in single quotes.",
                 )
             values[name] = text.strip()
     try:
@@ -169,6 +191,6 @@ def read_settings(
         key, reason = explain(error, Settings.model_fields)
         name = re.split(r"[.\[]", key)[0]
         if any(word in reason for word in ("pattern", "literal for int")):
-            about = Settings.model_fields[name].description
+            about = " ".join(str(Settings.model_fields[name].description).split())
             reason = f"{values[name]!r} is not understood. {about}"
-        raise ValueError(f"Setting {name}: {reason}") from None
+        raise SettingError(name, f"Setting {name}: {reason}") from None

@@ -91,11 +91,16 @@ def parse_yaml(text: str, name: str, *, typed: bool = True) -> dict[str, Any]:
 
 def suggest(word: str, choices: Iterable[str]) -> str:
     """Return a sentence that names the likeliest of `choices`, or else all of them."""
+    choices = list(dict.fromkeys(choices))
+    if close := closest(word, choices):
+        return f"Did you mean '{close}'?"
+    return f"Choose from: {', '.join(choices)}."
+
+
+def closest(word: str, choices: Iterable[str]) -> str | None:
+    """Return the one of `choices` that a word may be a slip for."""
     known = {choice.lower(): choice for choice in choices}
-    close = difflib.get_close_matches(word.lower(), known, n=1)
-    if close:
-        return f"Did you mean '{known[close[0]]}'?"
-    return f"Choose from: {', '.join(known.values())}."
+    return next((known[close] for close in difflib.get_close_matches(word.lower(), known, 1)), None)
 
 
 def explain(error: pydantic.ValidationError, keys: Iterable[str] = ()) -> tuple[str, str]:

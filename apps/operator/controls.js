@@ -8,6 +8,8 @@ export class Controls {
   #code = el("input", { type: "text", required: true, maxlength: 60, autocomplete: "off" });
   #saved = el("select", { "aria-label": "Saved calibrations" });
   #participant = "";
+  #flow = el("div");
+  #stop;
   #resume;
   #pause;
   #skip;
@@ -24,11 +26,11 @@ export class Controls {
       event.preventDefault();
       send("participant", { code: this.#code.value.trim() });
     };
-    const stop = button("Stop", () => send("stop"), "stop");
+    this.#stop = button("Stop", () => send("stop"), "stop");
     this.node = el(
       "fieldset",
       { class: "controls", disabled: true },
-      el("div", {}, this.#resume, this.#pause, stop, this.#skip),
+      this.#flow,
       el("form", { submit }, el("label", {}, "Participant", this.#code), el("button", {}, "Set")),
       el(
         "div",
@@ -41,9 +43,15 @@ export class Controls {
   }
 
   /** @param {State} state */
-  render({ paused, pause, phase, operator: { participant, calibrations } }) {
+  render({ paused, pause, phase, following, operator: { participant, calibrations } }) {
     // What is being typed is left alone.
     if (participant !== this.#participant) this.#code.value = this.#participant = participant;
+    // A Stop that could not end another program's flicker must not be offered.
+    fill(this.#flow, following, () =>
+      following
+        ? [el("p", { class: "quiet" }, "This page cannot start or stop the stimulus.")]
+        : [this.#resume, this.#pause, this.#stop, this.#skip],
+    );
     this.#resume.disabled = !paused;
     this.#pause.disabled = paused;
     this.#skip.disabled = !pause && phase !== "result" && phase !== "finished";

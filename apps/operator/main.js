@@ -86,10 +86,12 @@ document.body.replaceChildren(el("header", {}, title, recording), controls.node,
 addEventListener("keydown", (event) => event.key === "Escape" && send("stop"));
 
 /** What stands in the way of the run. @param {State} state */
-function obstacles({ operator, armed, waiting, notice, problems }) {
+function obstacles({ operator, armed, waiting, notice, problems, following }) {
   let hold = waiting;
-  if (!operator.display) hold = `No display is connected. Open /${host?.paradigm.name}/ on it.`;
-  else if (!armed) hold = "The display shows the warning. The participant must press Start there.";
+  if (!following && !operator.display)
+    hold = `No display is connected. Open /${host?.paradigm.name}/ on it.`;
+  else if (!following && !armed)
+    hold = "The display shows the warning. The participant must press Start there.";
   return [refused, hold, notice, ...problems.map((p) => p.text)];
 }
 
@@ -108,7 +110,7 @@ function render() {
   board.classList.toggle("stale", !host);
   if (!host || !state) return;
   const { paradigm, simulated } = host;
-  const { operator, phase, paused, progress, result } = state;
+  const { operator, phase, paused, progress, result, following } = state;
   fill(title, [paradigm.title, simulated, phase, paused], () => [
     el("h1", {}, "Operator: ", el("bdi", {}, paradigm.title)),
     simulated && el("span", { class: "badge" }, "Simulated EEG"),
@@ -122,8 +124,9 @@ function render() {
   fill(quality, [channels.map(({ name, state }) => [name, state]), operator.excluded], () =>
     channels.length ? scalp(channels, operator.excluded, toggle) : ["Waiting for the EEG."],
   );
-  fill(timing, [operator.timing, sync, snr], () => health(operator.timing, sync, snr));
+  fill(timing, [operator.timing, sync, snr], () => health(operator.timing, sync, snr, following));
   const current = state;
   fill(training, [phase, progress, result, operator.calibration], () => calibration(current));
-  fill(score, operator.score, () => running(operator.score));
+  const dropped = following && phase === "use" ? progress.dropped : 0;
+  fill(score, [operator.score, dropped], () => running(operator.score, dropped));
 }

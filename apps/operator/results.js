@@ -6,11 +6,11 @@ import { amount, el, figures, percent } from "../shared/dom.js";
 import { progressText } from "../shared/phases.js";
 
 /** @param {State} state */
-export function calibration({ phase, progress, result, operator }) {
+export function calibration({ phase, progress, result, operator, following }) {
   const running = ["eog", "calibration", "timing"].includes(phase);
   return [
-    running && el("progress", { value: progress.done, max: progress.total || 1 }),
-    running && el("p", {}, progressText(progress)),
+    running && progress.total > 0 && el("progress", { value: progress.done, max: progress.total }),
+    running && el("p", {}, progressText(progress, following)),
     result &&
       figures([
         ["Cross-validated", percent(result.accuracy)],
@@ -42,8 +42,8 @@ function confusion({ labels, confusion }) {
   return el("div", { class: "confusion" }, el("table", {}, caption, top, ...rows));
 }
 
-/** @param {Operator["score"]} score */
-export function running({ selections, accuracy, itr, basis }) {
+/** @param {Operator["score"]} score @param {number} dropped Trials that are not repeated. */
+export function running({ selections, accuracy, itr, basis }, dropped) {
   return [
     figures([
       ["Selections", String(selections)],
@@ -51,6 +51,7 @@ export function running({ selections, accuracy, itr, basis }) {
       ["ITR", amount(itr, " bit/min", 1)],
     ]),
     el("p", { class: "quiet" }, basis),
+    dropped > 0 && el("p", { class: "quiet" }, `Trials dropped, and not counted: ${dropped}.`),
   ];
 }
 
@@ -58,18 +59,23 @@ export function running({ selections, accuracy, itr, basis }) {
  * @param {Operator["timing"]} timing
  * @param {{error_ms: number | null, drift_ppm: number | null} | null} sync
  * @param {number | null} snr
+ * @param {boolean} following If so, there is no display of ours to measure.
  */
-export function health({ refresh, late, photodiode, latency_ms }, sync, snr) {
+export function health({ refresh, late, photodiode, latency_ms }, sync, snr, following) {
   const sensor = { none: "Not used", ok: amount(latency_ms, " ms lag", 1), lost: "Lost" };
   /** @param {unknown} wrong @param {string} text */
   const warn = (wrong, text) => Boolean(wrong) && el("p", { class: "note" }, text);
+  /** @type {[string, string][]} */
+  const display = [
+    ["Refresh rate", amount(refresh, " Hz", 2)],
+    ["Late frames", percent(late, 1)],
+    ["Sync error", amount(sync?.error_ms, " ms", 2)],
+    ["Clock drift", amount(sync?.drift_ppm, " ppm")],
+  ];
   return [
     figures([
       ["SSVEP SNR", amount(snr, " dB", 1)],
-      ["Refresh rate", amount(refresh, " Hz", 2)],
-      ["Late frames", percent(late, 1)],
-      ["Sync error", amount(sync?.error_ms, " ms", 2)],
-      ["Clock drift", amount(sync?.drift_ppm, " ppm")],
+      ...(following ? [] : display),
       ["Photodiode", sensor[photodiode]],
     ]),
     warn(

@@ -128,6 +128,8 @@ export interface Operator {
 
 export interface State {
   phase: "eog" | "calibration" | "training" | "result" | "use" | "timing" | "finished";
+  /** Whether the trials are another's: a replay's, or those of a lab's own stimulus. */
+  following: boolean;
   armed: boolean;
   paused: boolean;
   waiting: string | null;

@@ -9,8 +9,12 @@ export const PHASES = {
   finished: "Finished",
 };
 
-/** @param {import("./messages").State["progress"]} progress */
-export function progressText({ done, total, open, dropped }) {
-  const repeated = dropped ? `, ${dropped} repeated` : "";
-  return `${done} of ${open ? "at most " : ""}${total} trials${repeated}`;
+/**
+ * @param {import("./messages").State["progress"]} progress A `total` of 0 is unknown.
+ * @param {boolean} [following] If so, a trial that is dropped cannot be repeated.
+ */
+export function progressText({ done, total, open, dropped }, following) {
+  const lost = dropped ? `, ${dropped} ${following ? "dropped" : "repeated"}` : "";
+  const most = total ? ` of ${open ? "at most " : ""}${total}` : "";
+  return `${done}${most} trials${lost}`;
 }

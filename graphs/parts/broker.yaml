@@ -1,5 +1,6 @@
 # A graph of its own, imported when BROKER_PORT is set. Its messages are pickles, which can run
 # code, so it must stay on 127.0.0.1.
+{% set port = SPATIALSSVEP_BROKER_PORT | default(BROKER_PORT) | int %}
 graphs:
   - id: broker
     nodes:
@@ -7,5 +8,5 @@ graphs:
         module: timeflux.nodes.zmq
         class: Broker
         params:
-          address_in: tcp://127.0.0.1:{{ BROKER_PORT | int }}
-          address_out: tcp://127.0.0.1:{{ BROKER_PORT | int + 1 }}
+          address_in: tcp://127.0.0.1:{{ port }}
+          address_out: tcp://127.0.0.1:{{ port + 1 }}

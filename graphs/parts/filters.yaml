@@ -6,6 +6,7 @@ nodes:
     params:
       channels: {{ filters.channels }}
       keep: {{ [PHOTODIODE] if PHOTODIODE else [] }}
+      drop: {{ drop }}
   - id: downsample
     module: timeflux_spatialssvep.nodes
     class: Downsample

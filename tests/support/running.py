@@ -13,7 +13,7 @@ import psutil
 from waiting import free_port, wait_until
 
 from timeflux_spatialssvep.locations import GRAPHS
-from timeflux_spatialssvep.settings import Settings
+from timeflux_spatialssvep.settings import PREFIX, Settings
 
 SCRIPTS = Path(sys.executable).parent
 TIMEFLUX = [sys.executable, "-c", "from timeflux.timeflux import main; main()"]
@@ -32,7 +32,11 @@ class Running:
     def __init__(self, command, folder, **settings):
         self.port = int(settings.setdefault("PORT", free_port()))
         self.url = f"http://127.0.0.1:{self.port}"
-        environment = {k: v for k, v in os.environ.items() if k not in Settings.model_fields}
+        environment = {
+            name: value
+            for name, value in os.environ.items()
+            if name.removeprefix(PREFIX) not in Settings.model_fields
+        }
         environment |= {name: str(value) for name, value in settings.items()}
         environment |= {"PYTHONUNBUFFERED": "1", "PYTHONUTF8": "1"}
         environment["PATH"] = os.pathsep.join((str(SCRIPTS), os.environ["PATH"]))

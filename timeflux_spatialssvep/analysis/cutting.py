@@ -8,7 +8,7 @@ import numpy as np
 import psutil
 from scipy import signal
 
-from ..events import EOG_SECONDS, Event
+from ..events import AFTERGLOW, EOG_SECONDS, Event
 from ..io import Recording
 from ..limits import MAX_TARGETS
 from ..streaming import cut_epochs
@@ -16,8 +16,6 @@ from ..streaming.offline import Cut
 from ..streaming.rejection import Screening
 from .trials import Dropped, Run, Trials
 
-# The response outlasts the flicker by about this many seconds.
-_AFTERGLOW = 0.25
 _BYTES_A_VALUE = 20  # while cutting, each is held twice in double precision and once in single
 
 
@@ -154,7 +152,7 @@ def _lit(recording: Recording, markers: list[Event], like: Trials) -> list[Event
     name, (start, stop) = recording.name, like.window
     if not recording.native:
         gaps = np.diff([marker.time for marker in markers])
-        if np.sum(gaps < stop - max(start, 0) - _AFTERGLOW) > len(gaps) / 10:
+        if np.sum(gaps < stop - max(start, 0) - AFTERGLOW) > len(gaps) / 10:
             like.warnings.append(
                 f"In '{name}' the window runs into the next trial (events are as little as "
                 f"{gaps.min():.3g} s apart). Check --window and --events."
@@ -162,7 +160,7 @@ def _lit(recording: Recording, markers: list[Event], like: Trials) -> list[Event
         return markers
     lasted = flicker_seconds(recording.events)
     room = [lasted.get(str(m.data.get("trial")), np.inf) - _segments(m)[-1] for m in markers]
-    short = [m for m, most in zip(markers, room, strict=True) if most + _AFTERGLOW < stop]
+    short = [m for m, most in zip(markers, room, strict=True) if most + AFTERGLOW < stop]
     if sum(marker.data.get("mode") != "use" for marker in short) > len(markers) / 2:
         raise ValueError(
             f"The window ends at {stop:g} s, but the flicker in '{name}' leaves only "

@@ -11,6 +11,7 @@ import numpy as np
 from .. import channels as names
 from ..events import Event
 from ..io import CalibrationData, Recording, load_calibration, read_recording
+from .as_run import as_run
 from .cutting import Epoch, cancelled, cut
 from .options import Options, check_alike, check_rate, find_photodiode, settle
 from .trials import Run, Trials, count_reasons
@@ -37,7 +38,7 @@ def open_source(source: Source, stream: str | None = None) -> Recording:
         list(data.channels),
         ["eeg"] * count,
         [Event(0, "participant", {"code": code})],
-        {"paradigm": paradigm, "simulated": data.info.get("simulated")},
+        {"paradigm": paradigm} | {key: data.info.get(key) for key in ("simulated", "pipeline")},
         calibrations=[data],
         name=name,
     )
@@ -138,7 +139,7 @@ def _stored(
     data: CalibrationData, run: Run, trials: Trials, options: Options, labels: Counter[str]
 ) -> list[tuple[Run, Epoch]]:
     """Take the epochs of a calibration, which were filtered and cut when it was made."""
-    start, stop = data.paradigm.timing.window if data.paradigm else trials.window
+    start, stop = as_run(open_source(data)).window or trials.window
     first = round((trials.window[0] - start) * data.rate)
     last = first + round((trials.window[1] - trials.window[0]) * data.rate)
     if first < 0 or last > data.epochs.shape[2] or data.rate != trials.rate:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..io import Recording
 from ..paradigms import Filters, Paradigm, load_paradigm
 from ..streaming.selection import locate
 from ..streaming.trials import check_window
+from .as_run import AsRun, as_run
 from .cutting import find_mains
 from .trials import Trials
 
@@ -62,16 +63,18 @@ class Options:
                 raise ValueError(f"A flicker frequency must be above 0 Hz, not {frequency:g}.")
 
 
-def _paradigm(recording: Recording, options: Options) -> Paradigm | None:
-    source = options.paradigm or recording.settings.get("paradigm")
-    return load_paradigm(source) if source else None
+def _stated(recording: Recording, options: Options) -> AsRun:
+    """Return what the file says of its run, unless the user has named a paradigm."""
+    run = as_run(recording)
+    if not options.paradigm:
+        return run
+    return replace(AsRun.described(load_paradigm(options.paradigm)), drop=run.drop)
 
 
 def settle(recording: Recording, options: Options) -> Trials:
     """Decide, from the first file, how all are filtered and cut."""
-    paradigm, warnings = _paradigm(recording, options), []
-    frequencies = list(options.frequencies or (paradigm.frequencies if paradigm else []))
-    window = options.window or (paradigm.timing.window if paradigm else None)
+    run, warnings = _stated(recording, options), []
+    frequencies, window = list(options.frequencies or run.frequencies), options.window or run.window
     if not frequencies or not window:
         needed = ["--frequency HZ"] * (not frequencies) + ["--window START STOP"] * (not window)
         raise ValueError(
@@ -79,18 +82,15 @@ def settle(recording: Recording, options: Options) -> Trials:
             f"Give {' and '.join(needed)}."
         )
     check_rate(recording, frequencies)
-    filters = paradigm.filters if paradigm else Filters(notch=find_mains(recording))
+    filters = run.filters or Filters(notch=find_mains(recording))
     notch = filters.notch if options.mains is None else options.mains or None
     if notch and any(abs(frequency - notch) < 2 for frequency in frequencies):
         warnings.append(f"There is no notch at {notch:g} Hz, since it would remove the flicker.")
         notch = None
-    low, high = filters.band
-    if min(frequencies) <= low or max(frequencies) >= high:
-        low, high = min(low, min(frequencies) / 2), max(high, max(frequencies) * 1.2)
-    enough = filters.rate if filters.rate > 2.4 * max(frequencies) else 4 * high
-    rate = min(recording.rate, options.rate or enough)
-    channels = _channels(recording, options, filters, warnings)
-    changes = {"band": (low, high), "notch": notch, "rate": rate, "channels": tuple(channels)}
+    filters = filters.widened(frequencies)
+    rate = min(recording.rate, options.rate or filters.rate)
+    channels = _channels(recording, options, filters, run.drop, warnings)
+    changes = {"notch": notch, "rate": rate, "channels": tuple(channels)}
     places = names.positions(channels) | recording.positions
     return Trials(
         np.empty((0, len(channels), 0)),
@@ -100,7 +100,7 @@ def settle(recording: Recording, options: Options) -> Trials:
         rate,
         list(dict.fromkeys(map(float, frequencies))),
         (float(window[0]), float(window[1])),
-        paradigm,
+        run.paradigm,
         filters.model_copy(update=changes),
         {name: places[name] for name in channels if name in places},
         warnings=warnings,
@@ -129,15 +129,21 @@ def find_photodiode(recording: Recording, options: Options) -> tuple[str | None,
 
 
 def _channels(
-    recording: Recording, options: Options, filters: Filters, warnings: list[str]
+    recording: Recording, options: Options, filters: Filters, drop: list[str], warnings: list[str]
 ) -> list[str]:
     eeg = [name for name in recording.eeg if name != find_photodiode(recording, options)[1]]
-    if wanted := options.channels or filters.channels:
-        return list(dict.fromkeys(eeg[n] for n in _match(wanted, eeg, recording)))
-    excluded = [e.data.get("channels") for e in recording.events if e.label == "exclude"]
-    if recording.native and excluded and excluded[-1]:
-        warnings.append(f"Left out, as the operator chose: {names.listing(excluded[-1])}.")
-        eeg = [name for name in eeg if name not in excluded[-1]]
+    if options.channels:
+        return list(dict.fromkeys(eeg[n] for n in _match(options.channels, eeg, recording)))
+    dropped = [eeg[n] for n in names.match_present(drop, eeg)]
+    if filters.channels:
+        wanted = [name for name in filters.channels if not names.match_present(drop, [name])]
+        eeg = list(dict.fromkeys(eeg[n] for n in _match(wanted, eeg, recording)))
+    eeg = [name for name in eeg if name not in dropped]
+    said = [e.data.get("channels") for e in recording.events if e.label in ("exclude", "excluded")]
+    if recording.native and said and said[-1]:
+        warnings.append(f"Left out, as the operator chose: {names.listing(said[-1])}.")
+        excluded = {name.casefold() for name in said[-1]}
+        eeg = [name for name in eeg if name.casefold() not in excluded]
     if not eeg:
         raise ValueError(f"'{recording.name}' has no EEG channel. See `spatialssvep inspect`.")
     return eeg
@@ -153,8 +159,16 @@ def _match(wanted: Sequence[str], available: Sequence[str], recording: Recording
 
 
 def check_alike(recording: Recording, trials: Trials, options: Options) -> None:
+    """Refuse a file that cannot join these trials, and warn if they are not cut as it was run."""
     _match(trials.channels, recording.eeg, recording)
-    own, first = _paradigm(recording, options), trials.paradigm
+    run = _stated(recording, options)
+    own, first = run.paradigm, trials.paradigm
+    trials.warnings.extend(f"'{recording.name}': {warning}" for warning in run.warnings)
+    if own and first and (own.filters, own.timing.window) != (first.filters, first.timing.window):
+        trials.warnings.append(
+            f"'{recording.name}' was run with other filters or another window than the first file, "
+            "and is analysed with those of the first."
+        )
     if own and first and (own.positions, own.frequencies) != (first.positions, first.frequencies):
         raise ValueError(
             f"'{recording.name}' has another layout or flicker ({own.name}, {own.frequencies} Hz) "

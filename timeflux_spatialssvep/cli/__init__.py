@@ -9,7 +9,7 @@ import click
 
 from .. import __version__
 
-_COMMANDS = ("demo", "run", "init", "simulate", "inspect", "evaluate", "report", "export")
+_COMMANDS = ("demo", "run", "graph", "init", "simulate", "inspect", "evaluate", "report", "export")
 
 
 class _Commands(click.Group):

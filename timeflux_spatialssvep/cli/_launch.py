@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import signal
 import sys
 from collections.abc import Mapping
@@ -9,18 +10,25 @@ from logging.handlers import QueueHandler, QueueListener
 from pathlib import Path
 from typing import Any
 
+import click
 import jinja2
 from timeflux.core.logging import get_queue
 from timeflux.core.manager import Manager
 from timeflux.core.worker import Worker
 
+from ..graphing.environment import Environment
 from ..locations import GRAPHS
-from ..settings import read_settings
+from ..pipeline import own_class, params_of
+from ..settings import PREFIX, Settings, read_settings
 from ..userfiles import parse_yaml, read_text, suggest
 
 
 class _Worker(Worker):
     """Sets up its log by hand: Timeflux's way fails on the first releases of Python 3.12."""
+
+    def __init__(self, graph: dict[str, Any], siblings: list[dict[str, Any]]) -> None:
+        super().__init__(graph)
+        self.siblings = siblings  # All the run's graphs, for its recording.
 
     def _run(self, log_queue: Any = None) -> None:
         logging.basicConfig(handlers=[QueueHandler(log_queue)], format="%(message)s", force=True)
@@ -33,13 +41,18 @@ class _Manager(Manager):
 
     def _launch(self) -> None:
         for graph in self._graphs:
-            self._processes.append(_Worker(graph).run())
+            self._processes.append(_Worker(graph, self._graphs).run())
 
     def _load_file(self, filename: str) -> dict[str, Any]:
         try:
             return parse_yaml(self._parse_template(read_text(Path(filename))), filename)
         except jinja2.TemplateError as error:
             raise ValueError(f"'{filename}': {error.message}.") from None
+
+    @property
+    def graphs(self) -> list[dict[str, Any]]:
+        """The file's graphs and those that it imports, filled in."""
+        return self._graphs
 
     @property
     def crashed(self) -> list[str]:
@@ -71,10 +84,47 @@ def find_graph(name: str) -> Path:
     raise ValueError(f"There is no app '{name}'. {suggest(name, apps)}")
 
 
-def launch(graph: Path, settings: Mapping[str, str], debug: bool = False) -> None:
-    """Run until Ctrl-C or the graph's end. Exit with 1 if it logged an error or was killed."""
+def load(graph: Path, settings: Mapping[str, str]) -> _Manager:
+    """Put the settings in the environment, and read a graph file."""
     os.environ.update(settings)
-    if port := read_settings(os.environ).BROKER_PORT:
+    for name in Settings.model_fields:
+        # The prefix marks a setting as ours. A graph's template may know only its bare name.
+        if (value := settings.get(name, os.environ.get(PREFIX + name))) is not None:
+            os.environ[name] = os.environ[PREFIX + name] = value
+    sys.path.append(os.getcwd())
+    return _Manager(str(graph))
+
+
+def set_typed(graphs: list[dict[str, Any]], file: Path, typed: Mapping[str, str]) -> None:
+    """Give a graph that has no `App` the port that was typed, and say what cannot reach it."""
+    if params_of(graphs, "App") is not None:
+        return
+    template = " ".join(re.findall(r"\{[{%].*?[}%]\}", read_text(file), re.DOTALL))
+    unread = {k: v for k, v in typed.items() if k in Settings.model_fields and k not in template}
+    settings = read_settings(unread)
+    served = {"PORT": ("port", settings.PORT), "TOKEN": ("token", settings.TOKEN)}
+    served |= {"LAN": ("host", "0.0.0.0" if settings.LAN else "127.0.0.1")}
+    for node in (node for graph in graphs for node in graph["nodes"] if own_class(node) == "UI"):
+        given = dict(served[name] for name in served if unread.pop(name, None))
+        node["params"] = node["params"] | given
+    if unread:
+        click.echo(
+            f"Warning: '{file}' states its own values, and takes no notice of {', '.join(unread)}. "
+            "Edit the file, or print another with `spatialssvep graph`.",
+            err=True,
+        )
+
+
+def launch(
+    graph: Path,
+    settings: Mapping[str, str],
+    debug: bool = False,
+    typed: Mapping[str, str] | None = None,
+) -> None:
+    """Run until Ctrl-C or the graph's end. Exit with 1 if it logged an error or was killed."""
+    manager = load(graph, settings)
+    set_typed(manager.graphs, graph, typed or {})
+    if port := Environment(os.environ, sys.argv[1:]).apply(lambda given: given.BROKER_PORT):
         from ..web.server import listen
 
         # Timeflux's broker only logs a failure to bind, and would leave us talking to another's.
@@ -83,8 +133,6 @@ def launch(graph: Path, settings: Mapping[str, str], debug: bool = False) -> Non
                 listen("127.0.0.1", each).close()
             except ValueError:
                 raise ValueError(f"Port {each} is taken. Choose another BROKER_PORT.") from None
-    sys.path.append(os.getcwd())
-    manager = _Manager(str(graph))
     console = _Console()
     debug |= os.environ.get("TIMEFLUX_LOG_LEVEL_CONSOLE") == "DEBUG"
     console.setLevel(logging.DEBUG if debug else logging.INFO)

@@ -4,6 +4,7 @@ import os
 
 import click
 
+from ..settings import PREFIX
 from ._launch import find_graph, launch
 
 
@@ -16,11 +17,14 @@ def command(app: str, port: int | None, no_browser: bool) -> None:
 
     The apps are dial (the default), navigation, rings, covert_sides, covert_dots and board.
     """
+    if app == "external":
+        raise ValueError("`external` has no stimulus to show. Run it with one of your own.")
     settings = {"SOURCE": "simulator", "CALIBRATED": str(app != "timing")}
     settings["OPEN_PAGE"] = str(not no_browser)
     if app != "timing":  # That one counts late frames, and accepts any share.
         # The simulated person sees none, so a busy machine need not spoil the trials.
-        settings["LATE_FRAMES"] = os.environ.get("LATE_FRAMES") or "0.5"
+        given = os.environ.get(f"{PREFIX}LATE_FRAMES") or os.environ.get("LATE_FRAMES")
+        settings["LATE_FRAMES"] = given or "0.5"
     # A lab's settings for its amplifier do not apply.
     settings |= dict.fromkeys(
         ("CALIBRATION", "EXTEND", "PHOTODIODE", "PARTICIPANT", "CHANNELS"), ""

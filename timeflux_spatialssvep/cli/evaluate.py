@@ -41,7 +41,8 @@ def command(files: tuple[Path, ...], as_json: bool, **given: Any) -> None:
         if len(files) == 1 and bare:
             sources = [recording := open_source(files[0])]
             decided = any(event.label == "predict" for event in recording.events)
-            live = recording if recording.calibrations and decided else None
+            own = recording.calibrations and recording.settings.get("paradigm")
+            live = recording if own and decided else None
         if live:
             progress.update(task, description="Deciding again")
             result = _reproduce(live)
@@ -118,13 +119,26 @@ def _summarise(evaluation: "Evaluation", sets: list["Trials"], online: bool) -> 
 
 
 def _reproduce(recording: "Recording") -> dict[str, Any]:
+    from ..analysis.as_run import as_run
     from ..analysis.cutting import cancelled
     from ..analysis.validation import confusion, interval
+    from ..estimators import DECODERS
     from ..paradigms import load_paradigm
-    from .online import reproduce
+    from .online import as_recorded, reproduce
 
     paradigm = load_paradigm(recording.settings["paradigm"])
-    decisions, classes = reproduce(recording), paradigm.labels
+    run, again, classes = as_run(recording), reproduce(recording), paradigm.labels
+    decisions, warnings = again or as_recorded(recording), list(recording.warnings)
+    decoder = (run.paradigm or paradigm).decoding.decoder
+    if run.other_decoder or paradigm.decoding.decoder not in DECODERS:
+        classes_run = " > ".join(node["class"] for node in run.other_decoder)
+        decoder = paradigm.decoding.decoder if again or not classes_run else classes_run
+    if not again:
+        what = f"EEG {run.other_signal}" if run.other_signal else "decoder is a lab's own"
+        warnings.append(
+            f"The run's {what}. This analysis does not follow that, so it scores the live "
+            "decisions as they were recorded."
+        )
     scored = [each for each in decisions if each.intent in classes]
     answered = [each for each in scored if each.again is not None]
     times = [each.seconds for each in decisions if each.seconds is not None]
@@ -138,9 +152,9 @@ def _reproduce(recording: "Recording") -> dict[str, Any]:
         "trials": len(decisions),
         "whole_trials": len(decisions),
         "classes": classes,
-        "decoder": paradigm.decoding.decoder,
+        "decoder": decoder,
         "chosen": None,
-        "scheme": "the live run, decided again from its recording",
+        "scheme": f"the live run, {'decided again from its recording' if again else 'as it was'}",
         "predictions": [each.again for each in decisions],
         "truth": [each.intent for each in decisions],
         "confusion": confusion(
@@ -148,13 +162,13 @@ def _reproduce(recording: "Recording") -> dict[str, Any]:
         ).tolist(),
         "simulated": bool(recording.settings.get("simulated")),
         "live": [each.live for each in decisions],
-        "reproduced": bool(decisions) and not different,
-        "different": [each.trial for each in different],
+        "reproduced": not different if again else None,
+        "different": [each.trial for each in different] if again else [],
         "dropped": [
             {"file": recording.name, **dropped._asdict()}
             for dropped in cancelled(recording.events, recording.times[0])
         ],
-        "warnings": recording.warnings,
+        "warnings": warnings,
     }
 
 
@@ -165,7 +179,9 @@ def _lines(result: dict[str, Any]) -> list[str]:
     mark = ", simulated" if result["simulated"] else ""
     classes, trials = result["classes"], result["trials"]
     rows: list[tuple[str, str]] = []
-    if "reproduced" in result:
+    if result.get("reproduced", True) is None:
+        rows.append(("Reproduced", "not tried, since the run's graph had other nodes than ours"))
+    elif "reproduced" in result:
         different = list(map(str, result["different"]))
         same = f"{trials - len(different)} of {trials} live decisions come out the same"
         which = f" (not trials {listing(different)})" if different else ""

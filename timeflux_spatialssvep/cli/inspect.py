@@ -12,6 +12,7 @@ import click
 from ..io import CalibrationData, Recording, load_calibration, read_recording
 from ..io.calibration import is_calibration
 from ..paradigms import Paradigm
+from ..pipeline import describe, own_class
 
 _KINDS = {"eog": "EOG", "photodiode": "Photodiode", "trigger": "Trigger", "aux": "Auxiliary"}
 _MOST_LABELS = 40
@@ -87,6 +88,8 @@ def _lines(file: Path, facts: dict[str, Any]) -> list[str]:
         rows.append(("State", "interrupted; load it to go on"))
     if paradigm := settings.get("paradigm"):
         rows.append(("Paradigm", _paradigm(paradigm)))
+    if nodes := settings.get("pipeline"):
+        rows.append(("Nodes", _pipeline(nodes)))
     for kind, title in ({"eeg": "EEG"} | _KINDS).items():
         names = [n for n, k in zip(facts["channels"], facts["kinds"], strict=True) if k == kind]
         if names:
@@ -112,6 +115,13 @@ def _paradigm(content: Any) -> str:
         f"{paradigm.name}: {len(paradigm.targets)} targets, flicker at {frequencies} Hz, "
         f"window {window[0]:g} to {window[1]:g} s, band {band[0]:g} to {band[1]:g} Hz"
     )
+
+
+def _pipeline(nodes: Any) -> str:
+    try:
+        return " > ".join(own_class(node) or describe(node) for node in nodes)
+    except (AttributeError, TypeError):
+        return "not in a form that this release can read"
 
 
 def _tally(counts: dict[str, int]) -> str:

@@ -9,14 +9,18 @@ import pandas as pd
 from timeflux.core.exceptions import TimefluxException
 from timeflux.core.io import Port
 
+from ..analysis.as_run import as_run
+from ..estimators import DECODERS
 from ..events import Event
 from ..io import CalibrationData, Recording
 from ..nodes._circuit import Circuit, Supply
 from ..nodes._ports import read_events, to_index, write_events
+from ..nodes._running import storable
 from ..nodes._trainable import Trainable
 from ..paradigms import Filters, load_paradigm, playback
 from ..paradigms.description import Calibration, Decoding
 from ..parts import Edge, load_parts
+from ..pipeline import describe
 from ..plan import decoding_plan, file_filters
 from ..settings import Settings
 from ..streaming.offline import chunks_of
@@ -24,6 +28,8 @@ from ..streaming.offline import chunks_of
 CHUNK_SECONDS = 0.1
 _COLLECTING = ("parts/filters.yaml", "parts/epochs.yaml", "parts/calibration.yaml")
 _DECODING = (*_COLLECTING, "parts/decoders/$DECODER.yaml")
+# The shipped decoder parts whose answers name their trials.
+_REPEATABLE = ("chain", "steps")
 
 
 class Replayed(NamedTuple):
@@ -61,6 +67,7 @@ def predict(
         "decoding": Decoding(decoder=decoder, stop=stop, idle=idle is not None, adapt=False),
         "rejection": Calibration(),
         "idle_label": idle,
+        "drop": [],
         "PHOTODIODE": photodiode,
     }
     # Within one file, each pass cuts every trial, as the photodiode's latency is learnt from all.
@@ -77,13 +84,15 @@ def predict(
 
 
 def reproduce(recording: Recording) -> list[Replayed]:
-    """Decide again each trial that a live run decided, from its raw EEG and its calibrations."""
-    if not (live := playback.decisions(recording)):
+    """Decide again each trial that a live run decided, from its raw EEG and its calibrations.
+
+    Return none if its graph had nodes that the shipped parts do not.
+    """
+    live, plan = playback.decisions(recording), _plan_of(recording)
+    if not live or plan is None:
         return []
-    plan = decoding_plan(load_paradigm(recording.settings["paradigm"]))
-    plan["PHOTODIODE"] = recording.settings.get("photodiode")
     again = _answers(_run(recording, playback.as_it_was(recording), _DECODING, plan))
-    intents = {e.data["trial"]: e.data["target"] for e in recording.events if e.label == "intent"}
+    intents = playback.intents(recording)
     return [
         Replayed(
             trial,
@@ -94,6 +103,34 @@ def reproduce(recording: Recording) -> list[Replayed]:
         )
         for trial, event in live.items()
     ]
+
+
+def as_recorded(recording: Recording) -> list[Replayed]:
+    """Return the selections of a live run, and the trials that it found idle, as they were."""
+    intents, decided = playback.intents(recording), []
+    for _, label, data in recording.events:
+        if label == "selection" or (label == "predict" and data.get("result", "") is None):
+            trial, target = data.get("trial", 0), data.get("target")
+            decided.append(Replayed(trial, target, target, intents.get(trial), data.get("seconds")))
+    return decided
+
+
+def _plan_of(recording: Recording) -> dict[str, Any] | None:
+    """Return the values with which the shipped parts are the run's graph, if there are any."""
+    run, stated = as_run(recording), load_paradigm(recording.settings["paradigm"])
+    if run.paradigm is None or run.other_signal:
+        return None
+    plan = decoding_plan(run.paradigm) | {"drop": run.drop, "frequencies": run.frequencies}
+    plan["PHOTODIODE"] = recording.settings.get("photodiode")
+    name = stated.decoding.decoder
+    if not run.other_decoder and (name in DECODERS or "pipeline" in recording.settings):
+        return plan
+    if name not in _REPEATABLE:
+        return None
+    plan["decoding"] = stated.decoding
+    shipped = load_parts([f"parts/decoders/{name}.yaml"], plan).as_graph()["nodes"]
+    same = list(map(describe, storable(shipped))) == list(map(describe, run.other_decoder))
+    return plan if same or "pipeline" not in recording.settings else None
 
 
 def _script(

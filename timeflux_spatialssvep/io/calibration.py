@@ -181,8 +181,8 @@ def mismatch(data: CalibrationData, paradigm: Paradigm) -> str | None:
         return None
     then, now = _conditions(made), _conditions(paradigm)
     for (what, detail), value in then.items():
-        if value != now[what, detail]:
-            present = _show(now[what, detail])
+        if value != now.get((what, detail)):
+            present = _show(now.get((what, detail)))
             return f"it is for {what}: {detail} was {_show(value)}, and is now {present}"
     return None
 

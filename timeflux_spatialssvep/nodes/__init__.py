@@ -5,11 +5,14 @@ from typing import Any
 
 _MODULES = {
     "App": "app",
+    "LocalPub": "local",
+    "LocalSub": "local",
     "LSLInlet": "lsl",
     "LSLOutlet": "lsl",
     "BioSemi": "biosemi",
     "Simulator": "simulator",
     "Replay": "replay",
+    "Markers": "markers",
     "SelectChannels": "filters",
     "Downsample": "filters",
     "Bandpass": "filters",

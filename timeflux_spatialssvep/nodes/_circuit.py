@@ -55,9 +55,10 @@ class Circuit:
         except networkx.NetworkXUnfeasible:
             raise WorkerLoadError("The edges form a loop. List one under `feedback`.") from None
         try:
-            for node in part.nodes:
-                entry = {"module": node.module, "class": node.name, "params": node.params}
-                self.nodes[node.id] = Worker({})._load_node(entry, node.id)
+            whole: dict[str, Any] = part.as_graph() | {"id": "App"}
+            worker = Worker(whole)
+            for node in whole["nodes"]:
+                self.nodes[node["id"]] = worker._load_node(node, node["id"])
         except BaseException:
             self.terminate()
             raise

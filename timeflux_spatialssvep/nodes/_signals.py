@@ -10,10 +10,11 @@ from ..streaming.chunks import Chunk
 from ..streaming.intake import Intake
 from ._node import Node
 from ._ports import problem, to_index, to_seconds, write_events
+from ._topics import PROBLEMS, publish
 
 
 class Problems:
-    """Reports a node's problems in its log and on `o_events`, each time that one changes."""
+    """Reports a node's problems in its log, on `o_events` and on a topic, when one changes."""
 
     def __init__(self, node: Node) -> None:
         self._node = node
@@ -29,6 +30,8 @@ class Problems:
             if text and blocks:
                 event.data["blocks"] = True
             write_events(self._node.o_events, [event])
+            write_events(message := Port(), [event])
+            publish(PROBLEMS, message)
 
 
 class Signals:

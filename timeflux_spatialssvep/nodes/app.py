@@ -1,26 +1,19 @@
 """The node that joins an app's parts."""
 
-import importlib
-import multiprocessing
-import os
-import signal
-import sys
 from typing import Annotated, Any
 
+import pandas as pd
 from pydantic import Field
-from threadpoolctl import threadpool_limits
-from timeflux.core.exceptions import WorkerInterrupt, WorkerLoadError
+from timeflux.core.exceptions import WorkerLoadError
 
-from ..parts import load_parts
-from ..plan import make_plan
-from ..settings import read_settings
-from ._background import give_way
-from ._circuit import Circuit
+from ..graphing.assembly import OUTPUTS, Inputs, assemble, connect
+from ._circuit import Circuit, Supply
 from ._node import Node
 from ._ports import checked
+from ._process import Process
+from ._running import running
 
-_OUTPUTS = {"o": "source", "o_events": "protocol:log", "o_selections": "protocol:selections"}
-_PAUSE = 0.03  # s between ticks while a decoder is fitted, when no selection can be waiting
+_INPUT = "__input__"
 
 
 class App(Node):
@@ -32,14 +25,20 @@ class App(Node):
     ----------
     paradigm : str
         A paradigm file, or the name of a shipped app.
-    parts : list of str
+    parts : list of str, optional
         YAML files of `nodes`, `edges` and `feedback` edges, which deliver a tick later. In a name,
-        `$SETTING` stands for that setting; if no such file exists, `default.yaml` is used.
+        `$SETTING` stands for that setting; if no such file exists, `default.yaml` is used. By
+        default, those of the dial.
     settings : dict, optional
         Values for the settings that the environment leaves unset.
 
     Attributes
     ----------
+    i : Port
+        Optional: a lab's own signal, in microvolts. An edge to it makes `SOURCE` `input`.
+    i_events* : Port
+        Optional: a lab's own events. They are the markers of `external`. Any other app records
+        them, and never acts on them.
     o : Port
         The signal of the node `source`.
     o_events : Port
@@ -52,42 +51,32 @@ class App(Node):
     def __init__(
         self,
         paradigm: str,
-        parts: Annotated[list[str], Field(min_length=1)],
+        parts: Annotated[list[str], Field(min_length=1)] | None = None,
         settings: dict[str, Any] | None = None,
     ) -> None:
-        if multiprocessing.parent_process():
-            # Before any node starts a thread: listing libraries while one is loaded can deadlock.
-            importlib.import_module("scipy.linalg")
-            threadpool_limits(1)
+        self._process, self._input, around = Process(), Supply(), running()
+        inputs = Inputs.of(around.graph, around.node) if around else Inputs()
         try:
-            plan = make_plan(read_settings(os.environ, settings), paradigm)
-            self._circuit = circuit = Circuit(load_parts(parts, plan))
+            part, plan = assemble(paradigm, parts, settings, inputs, self.logger)
+            if around and plan["SOURCE"] == "input" and not inputs.signal:
+                raise ValueError("SOURCE is `input`, but no edge brings a signal to App.")
+            part = connect(part, Inputs(_INPUT, (f"{_INPUT}:events",)))
+            self._circuit = Circuit(part, {_INPUT: self._input})
         except (ValueError, OSError) as error:
             raise WorkerLoadError(str(error)) from None
-        present = (item for item in _OUTPUTS.items() if item[1].split(":")[0] in circuit.nodes)
-        self._outputs = dict(present)
-        self._parent, self._ticks = multiprocessing.parent_process(), 0
-        self._interrupted = False
-        if self._parent:
-            # Fits and the web server share this process. Neither may hold up a tick for long.
-            sys.setswitchinterval(0.001)
-            signal.signal(signal.SIGINT, self._interrupt)
-
-    def _interrupt(self, *_: Any) -> None:
-        """Let the tick end, so that its samples reach the recording."""
-        self._interrupted = True
+        present = {port: source for port, source in OUTPUTS.items() if part.has(source)}
+        self._outputs = {f"o_{k}" if k else "o": v for k, v in ({"": _INPUT} | present).items()}
 
     def update(self) -> None:
-        give_way(_PAUSE)
+        self._process.between_ticks()
+        if self.i.data is not None:
+            self._input.due["o"] = self.i.data, self.i.meta
+        if frames := [port.data for _, _, port in self.iterate("i_events*") if port.ready()]:
+            self._input.due["o_events"] = pd.concat(frames), {}
         self._circuit.tick()
         for name, source in self._outputs.items():
             inner, outer = self._circuit.port(source), getattr(self, name)
             outer.data, outer.meta = inner.data, inner.meta
-        if self._interrupted:
-            raise KeyboardInterrupt
-        self._ticks += 1
-        if self._parent and self._ticks % 50 == 0 and not self._parent.is_alive():
-            raise WorkerInterrupt("Timeflux was killed")
 
     def terminate(self) -> None:
         self._circuit.terminate()

@@ -14,9 +14,11 @@ from ..io import CalibrationData
 from ..paradigms import Paradigm, load_paradigm
 from ..paradigms.archive import Archive
 from ..paradigms.collection import Collection
+from ..pipeline import upstream
 from ._batches import Epoch, command, context_of, is_partial, train_next, write_epochs
 from ._node import EpochNode
 from ._ports import checked, read_epochs, read_events, to_index, write_events
+from ._running import running, storable
 from ._signals import Problems
 
 _UNCALIBRATED = (
@@ -46,7 +48,8 @@ class Calibration(EpochNode):
     exclude : list of str
         Channels to keep from the decoder, until an `exclude` event gives others.
     info : dict, optional
-        Stored in each file. A difference in `simulated` or `photodiode` on loading is warned of.
+        Stored in each file. A difference in `simulated` or `photodiode` on loading is warned of,
+        as is one in the nodes that filter and cut the signal.
     event_start_calibration, event_start_training : str
         The labels of the events that begin a new calibration, and that end it.
 
@@ -87,6 +90,8 @@ class Calibration(EpochNode):
         self._paradigm = None if paradigm is None else load_paradigm(paradigm)
         self._archive = Archive(folder, participant, self._paradigm)
         self._conditions = (info or {}) | {"participant": participant}
+        if around := running():
+            self._conditions["pipeline"] = storable(upstream(around.graph, around.node))
         self._excluded = list(exclude)
         self._problems = Problems(self)
         self._stream = pd.Index([])

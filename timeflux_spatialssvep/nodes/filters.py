@@ -28,6 +28,8 @@ class SelectChannels(Stage):
         Further channels to carry along, such as a photodiode's, if the signal has them. `Bandpass`
         and `Notch` leave them alone.
         `NAME:BIT` takes one bit (from 0) of a trigger channel, as a channel of that name.
+    drop : list of str
+        Channels that are no EEG whatever their names, such as one that holds the markers.
 
     Attributes
     ----------
@@ -44,8 +46,9 @@ class SelectChannels(Stage):
         self,
         channels: Annotated[list[str], Field(min_length=1)] | None = None,
         keep: tuple[str, ...] = (),
+        drop: tuple[str, ...] = (),
     ) -> None:
-        super().__init__(Selection(channels, keep).push)
+        super().__init__(Selection(channels, keep, drop).push)
 
 
 class Downsample(Stage):

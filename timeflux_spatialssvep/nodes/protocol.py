@@ -1,22 +1,29 @@
 """The node that runs a sitting."""
 
+import contextlib
+from collections import deque
 from typing import Annotated, Any
 
+import numpy as np
 import pandas as pd
 from pydantic import Field
 
 from .. import clock
 from ..channels import kind
-from ..events import Event
+from ..events import AFTERGLOW, Event
 from ..paradigms import Paradigm, load_paradigm
 from ..paradigms.follower import Follower
 from ..paradigms.session import Session
+from ..pipeline import params_of
 from ..protocol.vocabulary import RESERVED, Sender, as_note, is_genuine
 from ._node import Node
-from ._ports import checked, port_events, to_index, write_events
+from ._ports import checked, port_events, problem, to_index, write_events
+from ._running import running
 
 # The protocol sends these on in its own words, so the log holds each once.
 _RESTATED = ("flicker_starts", "count")
+# A problem may come by an edge and then by its topic. So many are remembered, to take each once.
+_RECENT_PROBLEMS = 64
 _TOLD = {
     "selection": "Trial {trial}: selected '{target}' after {seconds:.2f} s",
     "trial_cancelled": "Trial {trial} dropped: {reason}",
@@ -44,7 +51,8 @@ class Protocol(Node):
     extend : int
         Rounds to add to the calibration that is loaded.
     follow : bool
-        Run no trials, but follow the markers that arrive, as in a replay.
+        Run no trials, but follow the markers that arrive, as in a replay. It always does with
+        the rules `external`.
     seed : int, optional
         Makes the order of trials and the game's landscapes repeatable.
 
@@ -81,9 +89,15 @@ class Protocol(Node):
     ) -> None:
         described = load_paradigm(paradigm)
         self._session: Session | Follower = Follower(described, participant)
-        if not follow:
+        if not (follow or described.external):
             self._session = Session(described, participant, calibrated, extend, seed)
         self._columns, self._has_eog = pd.Index([]), False
+        self._problems: deque[Event] = deque(maxlen=_RECENT_PROBLEMS)
+        self._opening: list[Event] = []
+        around = running() if isinstance(self._session, Session) else None
+        if around and (text := _disagreement(described, around.graph)):
+            self.logger.warning("%s", text)
+            self._opening.append(problem("graph", text))
 
     def update(self) -> None:
         session, now = self._session, clock.now()
@@ -115,12 +129,17 @@ class Protocol(Node):
 
     def _hear(self) -> list[Event]:
         """Return the events of this tick, with any that only look like ours made into notes."""
-        heard, following = [], isinstance(self._session, Follower)
+        heard, self._opening = self._opening, []
+        following = isinstance(self._session, Follower)
         for name, _, port in self.iterate("i_events*"):
             for delivery in port.deliveries():
                 stated = "page" if name == "i_events_page" else delivery.meta.get("sender")
                 sender = next((each for each in Sender if each.value == stated), Sender.NODE)
                 for event in port_events(delivery):
+                    if event.label == "problem":
+                        if event in self._problems:
+                            continue
+                        self._problems.append(event)
                     heard.append(event if is_genuine(event, sender, following) else as_note(event))
         return heard
 
@@ -144,3 +163,19 @@ class Protocol(Node):
         if score["accuracy"] is not None:
             figures = score["selections"], 100 * score["accuracy"], score["itr"], score["basis"]
             self.logger.info("%d selections, %.1f%% right, %.1f bit/min. %s", *figures)
+
+
+def _disagreement(paradigm: Paradigm, graph: dict[str, Any]) -> str | None:
+    """Say so if the graph has been edited to cut or decode what the page does not show."""
+    advice = "Change the paradigm too: `spatialssvep graph` keeps the two in step."
+    stop = paradigm.timing.window[1]
+    with contextlib.suppress(KeyError, IndexError, TypeError, ValueError):  # The node will say.
+        epochs = params_of([graph], "EpochOnMarker")
+        if epochs and float(epochs["window"][1]) > stop + AFTERGLOW:
+            return f"The epochs last longer than the flicker, which ends at {stop:g} s. {advice}"
+        for name in ("Decoder", "CCAFilterBank"):
+            stated = np.ravel((params_of([graph], name) or {}).get("frequencies") or [])
+            if len(stated) and not set(paradigm.frequencies) <= set(stated.astype(float)):
+                shown = " and ".join(f"{hertz:g}" for hertz in paradigm.frequencies)
+                return f"The page flickers at {shown} Hz, which {name} is not told of. {advice}"
+    return None

@@ -10,15 +10,18 @@ from .. import clock
 from ..events import Event
 from ..io import CalibrationData
 from ..io.journal import Journal
+from ..paradigms import load_paradigm
+from ..pipeline import beside, own_class, params_of
 from ._node import Node
 from ._ports import checked, problem, read_events, to_seconds, write_events
+from ._running import Running, running, storable
 from ._signals import Problems
 
 _DISPLAY_ONLY = ("traces", "evidence")
 
 
 class Recorder(Node):
-    """Record the raw signal, all events, the settings and the versions in one XDF file.
+    """Record the raw signal, all events and the graph in one XDF file.
 
     The file is `FOLDER/PARTICIPANT/NAME-DATE-TIME.xdf`, and never replaces another. A thread
     writes it five times a second, so a slow disk does not stall the graph and a crash loses only
@@ -34,7 +37,8 @@ class Recorder(Node):
     name : str
         The start of the file's name.
     settings : dict
-        Anything to store in the file's header. The versions are added.
+        Anything to store in the file's header. The versions and the running graph are added, and
+        the paradigm and the photodiode as the graph's nodes have them.
 
     Attributes
     ----------
@@ -60,7 +64,8 @@ class Recorder(Node):
         folder = folder.expanduser().absolute()
         if folder.is_file():
             raise ValueError(f"folder '{folder}' is a file. Name a folder.")
-        self._journal = Journal(folder, participant, name, settings or {})
+        header = _header(around, settings or {}) if (around := running()) else settings or {}
+        self._journal = Journal(folder, participant, name, header)
         self._problems = Problems(self)
         self._path: Path | None = None
         self._trouble: str | None = None
@@ -114,3 +119,18 @@ class Recorder(Node):
             self._trouble = trouble
             self._problems.set("recording", trouble)
             self._journal.add_event(problem("recording", trouble))
+
+
+def _header(around: Running, given: dict[str, Any]) -> dict[str, Any]:
+    """Add what the graph says of the run. Parameters that look like secrets are left out."""
+    graphs = storable(around.graphs)
+    for node in (node for graph in graphs for node in graph["nodes"]):
+        if own_class(node) == "Recorder":
+            node["params"].pop("settings", None)  # They are in the header already.
+    header: dict[str, Any] = {"graphs": graphs, "pipeline": beside(graphs[0], around.node)}
+    if paradigm := (params_of(around.graphs, "Protocol") or {}).get("paradigm"):
+        header["paradigm"] = load_paradigm(paradigm).model_dump(mode="json")
+    stated = (params_of(graphs, "UI") or {}).get("simulated")
+    header["simulated"] = bool(stated) or params_of(graphs, "Simulator") is not None
+    epochs = params_of(graphs, "EpochOnMarker")
+    return header | given | ({"photodiode": epochs.get("photodiode")} if epochs else {})

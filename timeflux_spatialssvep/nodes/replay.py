@@ -40,6 +40,8 @@ class Replay(Node):
         The labels that are classes. By default all but `BAD*` and boundaries.
     partial : bool
         Whether the markers ask for growing epochs, for a decoder that stops early.
+    stream : str, optional
+        The EEG stream's name, in a file that has several.
 
     Attributes
     ----------
@@ -61,8 +63,9 @@ class Replay(Node):
         train: Annotated[int, Field(ge=1)] | None = None,
         events: list[str] | None = None,
         partial: bool = False,
+        stream: str | None = None,
     ) -> None:
-        source = file if isinstance(file, Recording) else read_recording(file)
+        source = file if isinstance(file, Recording) else read_recording(file, stream)
         for warning in source.warnings:
             self.logger.warning("%s", warning)
         if train is None and playback.decisions(source):

@@ -16,7 +16,7 @@ from pydantic import Field, StringConstraints
 from timeflux.core.exceptions import WorkerLoadError
 from timeflux_ui.nodes.ui import UI as StockUI
 
-from ..locations import PAGES
+from ..locations import PAGES, find
 from ..paradigms import Paradigm, load_paradigm
 from ..protocol.vocabulary import Sender
 from ..web.access import LOOPBACK, Access
@@ -43,7 +43,8 @@ class UI(Node, StockUI):
     Parameters
     ----------
     paradigm : str or dict, optional
-        An app's name, a paradigm file or its content. Without one, only `routes` are served.
+        An app's name, a paradigm file or its content. Without one, only `routes` are served. If
+        its rules are a lab's own, its page is the folder of its name beside the graph.
     host : str
         The address to listen on. Any but the loopback's requires a token.
     port : int
@@ -93,7 +94,7 @@ class UI(Node, StockUI):
         ours = _folders(described, pages or PAGES) if described else {}
         theirs = {name: Path(self._find_path(path)) for name, path in (routes or {}).items()}
         folders = {"monitor": _STOCK / "monitor", "common": _STOCK / "common"} | ours | theirs
-        home = described.name if described else next(iter(theirs), "monitor")
+        home = next(iter(ours or theirs), "monitor")
         if host not in LOOPBACK:
             token = token or secrets.token_urlsafe(16)
         welcome = {"paradigm": described and described.model_dump(mode="json")}
@@ -106,7 +107,7 @@ class UI(Node, StockUI):
             raise WorkerLoadError(f"UI: {error}") from None
         strict = set(ours) - set(theirs)
         self._server = Server(listener, self._hub, access, folders, strict, home, text)
-        self._announce(access, home, bool(described), host not in LOOPBACK)
+        self._announce(access, home, bool(described) and home != "operator", host not in LOOPBACK)
         if browser:
             link = access.link(home, access.addresses[-1])
             threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
@@ -161,12 +162,17 @@ class UI(Node, StockUI):
 def _folders(paradigm: Paradigm, pages: Path) -> dict[str, Path]:
     if paradigm.name in ("shared", "operator", "monitor", "common", "ws"):
         raise ValueError(f"the paradigm cannot be named '{paradigm.name}', as another page is.")
-    page = pages / paradigm.name
-    if not (page / "index.html").is_file():
-        page = pages / _PAGE_OF_RULES.get(paradigm.rules, paradigm.rules)
-    if not (page / "index.html").is_file():
-        raise ValueError(f"pages: '{page}' has no index.html.")
-    return {paradigm.name: page, "shared": pages / "shared", "operator": pages / "operator"}
+    common = {"operator": pages / "operator", "shared": pages / "shared"}
+    if paradigm.external:
+        return common
+    rules = "choice" if paradigm.custom else paradigm.rules
+    places = [pages / paradigm.name, pages / _PAGE_OF_RULES.get(rules, rules)]
+    if paradigm.custom and (own := find(f"{paradigm.name}/index.html")):
+        places.insert(0, own.parent)
+    page = next((place for place in places if (place / "index.html").is_file()), None)
+    if page is None:
+        raise ValueError(f"pages: '{places[-1]}' has no index.html.")
+    return {paradigm.name: page} | common
 
 
 def _qr_code(link: str) -> str:

@@ -26,7 +26,7 @@ def advise(event: Event) -> dict[str, str | None]:
             "Turn off its protection against fingerprinting, or use another browser."
         )
         return {"timer": text if timer > WORST_TIMER_MS else None}
-    if label == "ready" and data.get("accuracy") is not None:
+    if label == "ready" and data.get("accuracy") is not None and data["labels"]:
         accuracy, chance = data["accuracy"], 1 / len(data["labels"])
         text = (
             f"The calibration is weak: {accuracy:.0%} right, where chance is {chance:.0%}. Check "

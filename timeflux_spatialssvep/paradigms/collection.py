@@ -9,6 +9,7 @@ import numpy as np
 
 from ..channels import kind, listing, match
 from ..io import CalibrationData
+from ..pipeline import describe, own_class
 from .description import Paradigm
 
 
@@ -133,7 +134,22 @@ def _present(name: str, available: Sequence[str]) -> bool:
         return False
 
 
+def _processing(pipeline: list[dict[str, Any]]) -> str:
+    """Name the nodes that shape an epoch. Channels and the photodiode have checks of their own."""
+    steps = []
+    for node in pipeline:
+        if own_class(node) == "EpochOnMarker":
+            node = node | {"params": {"window": node["params"].get("window")}}
+        if own_class(node) not in ("SelectChannels", "RejectTrials"):
+            steps.append(describe(node))
+    return " > ".join(steps)
+
+
 _CONDITIONS: dict[str, tuple[Any, Any]] = {
+    "pipeline": (
+        lambda then, now: _processing(then) != _processing(now),
+        lambda then, now: f"through {_processing(then)}, not {_processing(now)}",
+    ),
     "participant": (
         lambda then, now: then != now and "anonymous" not in (then, now),
         lambda then, now: f"for participant '{then}', not '{now}'",

@@ -2,9 +2,18 @@
 
 import itertools
 import math
-from typing import Annotated, Literal
+import re
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    field_validator,
+    model_validator,
+)
 
 from ..limits import MAX_RATE, MAX_TARGETS, MAX_TRIAL_SECONDS
 
@@ -13,6 +22,10 @@ Seconds = Annotated[float, Field(ge=0, le=MAX_TRIAL_SECONDS)]
 Share = Annotated[float, Field(gt=0, le=1)]
 Count = Annotated[int, Field(ge=1, le=1000)]
 Label = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=60)]
+
+RULES = ("choice", "navigation", "counting", "timing", "external")
+# What a page can show. A lab's own stimulus has no such limits.
+PAGE_STIMULI, PAGE_HERTZ = 8, (3, 60)
 
 
 class _Section(BaseModel):
@@ -41,7 +54,7 @@ class Stimulus(_Section):
     x: float = 0
     y: float = 0
     size: Positive
-    frequency: Annotated[float, Field(ge=3, le=60)]
+    frequency: Positive
     waveform: Literal["square", "sine"] = "square"
     duty: Annotated[float, Field(gt=0, lt=1)] = 0.5
     contrast: Share = 1
@@ -111,6 +124,14 @@ class Filters(_Section):
             raise ValueError(f"band must be [low, high], not {list(self.band)}.")
         return self
 
+    def widened(self, frequencies: Sequence[float]) -> "Filters":
+        """Return these filters, with a band and a rate that let the flicker through."""
+        low, high = self.band
+        if min(frequencies) <= low or max(frequencies) >= high:
+            low, high = min(low, min(frequencies) / 2), max(high, max(frequencies) * 1.2)
+        rate = self.rate if self.rate > 2.4 * max(frequencies) else 4 * high
+        return self.model_copy(update={"band": (low, high), "rate": rate})
+
 
 class Decoding(_Section):
     """The decoder's name, and its live behaviour."""
@@ -135,10 +156,10 @@ class Paradigm(_Section):
 
     name: Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_-]{1,40}$")]
     title: Label
-    rules: Literal["choice", "navigation", "counting", "timing"] = "choice"
+    rules: str = "choice"
     targets: Annotated[tuple[Target, ...], Field(min_length=1, max_length=MAX_TARGETS)]
     target_size: Positive = 2
-    stimuli: Annotated[tuple[Stimulus, ...], Field(min_length=1, max_length=8)]
+    stimuli: Annotated[tuple[Stimulus, ...], Field(min_length=1, max_length=MAX_TARGETS)]
     screen: Screen = Screen()
     timing: Timing
     calibration: Calibration = Calibration()
@@ -153,7 +174,9 @@ class Paradigm(_Section):
 
     @property
     def positions(self) -> dict[str, tuple[float, float]]:
-        """Each target's place."""
+        """Each target's place. Those of a lab's own stimulus are unknown if all are at (0, 0)."""
+        if self.external and not any(target.x or target.y for target in self.targets):
+            return {}
         return {target.label: (target.x, target.y) for target in self.targets}
 
     @property
@@ -166,6 +189,32 @@ class Paradigm(_Section):
         """Whether the eyes stay at the centre while attention chooses a stimulus."""
         return any(stimulus.target for stimulus in self.stimuli)
 
+    @property
+    def external(self) -> bool:
+        """Whether the lab shows a stimulus of its own, and marks the trials."""
+        return self.rules == "external"
+
+    @property
+    def custom(self) -> bool:
+        """Whether the rules are a lab's own class."""
+        return self.rules not in RULES
+
+    @field_validator("rules")
+    @classmethod
+    def _check_rules(cls, rules: str) -> str:
+        # Only the form is checked. A paradigm may come from a recording, which must run no code.
+        if rules not in RULES and not re.fullmatch(r"[^\W\d]\w*(\.[^\W\d]\w*)+", rules):
+            raise ValueError(f"must be {', '.join(RULES)} or module.Class, not {rules!r:.80}.")
+        return rules
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_described(cls, content: Any) -> Any:
+        external = isinstance(content, dict) and content.get("rules") == "external"
+        if external and "targets" not in content:
+            raise ValueError("it has no stimulus of its own, and so can only be run, with EVENTS.")
+        return content
+
     @model_validator(mode="after")
     def _check_targets(self) -> "Paradigm":
         labels = self.labels
@@ -175,7 +224,7 @@ class Paradigm(_Section):
             if first.label == second.label:
                 raise ValueError(f"targets: the label '{first.label}' is repeated.")
             gap = math.hypot(first.x - second.x, first.y - second.y)
-            if gap < self.target_size and not self.covert:
+            if gap < self.target_size and not (self.covert or self.external):
                 raise ValueError(
                     f"targets: '{first.label}' and '{second.label}' overlap. They are {gap:.3g} "
                     f"degrees apart, and target_size is {self.target_size:g}."
@@ -189,7 +238,18 @@ class Paradigm(_Section):
         return self
 
     @model_validator(mode="after")
-    def _check_fit(self) -> "Paradigm":
+    def _check_page(self) -> "Paradigm":
+        if self.external:
+            return self
+        if len(self.stimuli) > PAGE_STIMULI:
+            raise ValueError(f"stimuli: a page can show at most {PAGE_STIMULI}.")
+        slowest, fastest = PAGE_HERTZ
+        for number, stimulus in enumerate(self.stimuli, 1):
+            if not slowest <= stimulus.frequency <= fastest:
+                raise ValueError(
+                    f"stimuli[{number}].frequency: must be from {slowest} to {fastest} Hz, not "
+                    f"{stimulus.frequency:g}."
+                )
         places = [(f"targets: '{t.label}'", t.x, t.y, self.target_size) for t in self.targets]
         places += [(f"stimuli[{n}]", s.x, s.y, s.size) for n, s in enumerate(self.stimuli, 1)]
         width, height = self.screen.width, self.screen.height
@@ -199,6 +259,10 @@ class Paradigm(_Section):
                     f"{key} is off the screen, which is {width:g} by {height:g} degrees. "
                     "Move or shrink it, or raise screen.width and screen.height."
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _check_filters(self) -> "Paradigm":
         low, high = self.filters.band
         for frequency in self.frequencies:
             if not low < frequency < min(high, self.filters.rate / 2):

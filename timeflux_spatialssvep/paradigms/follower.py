@@ -1,12 +1,15 @@
-"""Follow trials that are not ours to decide, as in a replay."""
+"""Follow trials that are not ours to decide: those of a replay, or of a lab's own stimulus."""
 
+import math
+from collections import deque
 from typing import Any
 
-from ..events import Event
+from ..events import AFTERGLOW, Event
 from .description import Paradigm
 from .runner import Runner
 
-_RELAYED = ("flicker_starts", "trial_cancelled", "exclude")
+_RELAYED = ("flicker_starts", "trial_cancelled", "exclude", "load", "participant")
+_REMEMBERED = 5000  # Trials that may wait for their answer.
 
 
 class Follower(Runner):
@@ -15,36 +18,57 @@ class Follower(Runner):
     def __init__(self, paradigm: Paradigm, participant: str = "anonymous") -> None:
         super().__init__(paradigm, participant)
         self._phase = "calibration"
-        self._intents: dict[int | None, str | None] = {}
-        self._onsets: list[tuple[float, int]] = []
+        self._intents: dict[Any, str | None] = {}
+        self._onsets: deque[tuple[float, Any]] = deque(maxlen=_REMEMBERED)
+        self._last_onset = -math.inf
         self._kept = 0
+        self._progress: dict[str, Any] | None = None
 
     def note(self, event: Event, now: float) -> None:
         super().note(event, now)
         label, data = event.label, event.data
-        if label in _RELAYED:
+        # With `trials`, this is the Calibration node's word that it has begun, and no request.
+        request = label in ("calibration_starts", "training_starts") and "trials" not in data
+        if label in _RELAYED or request:
             self._outbox.append(event)
-        if label == "flicker_starts" and data.get("mode") == "use":
-            self._onsets.append((event.time, data["trial"]))
-        elif label == "training_starts":
+        if label == "flicker_starts":
+            self._note_onset(event)
+        elif label in ("calibration_starts", "calibration_loaded"):
+            self._phase, self._kept = "calibration", 0
+            self._warn(weak=None)
+        elif label == "calibration_progress":
+            self._progress = data
+        elif label == "training_starts" and not (request and self._phase == "use"):
             self._phase = "training"
-        elif label == "ready":
+        elif label == "ready" and self._phase == "training":
             self._phase = "use"
         elif label == "trial_kept":
             self._kept += 1
         elif label == "trial_dropped":
-            self._say("trial_cancelled", **data)
+            self._say("trial_cancelled", trial=data.get("trial"), reason=data["reason"])
         elif label == "intent":
-            self._intents[data["trial"]] = data["target"]
+            self._intents[data.get("trial")] = data["target"]
         elif label == "predict":
             # A stock decoder names no trial, but stamps its answer with a time in the epoch.
             begun = (trial for onset, trial in reversed(self._onsets) if onset < event.time)
             self._select(data["trial"] if "trial" in data else next(begun, None), data)
 
-    def _select(self, trial: int | None, data: dict[str, Any]) -> None:
+    def _note_onset(self, event: Event) -> None:
+        if event.data.get("mode") == "use":
+            self._onsets.append((event.time, event.data.get("trial")))
+        start, stop = self.paradigm.timing.window
+        gap, self._last_onset = event.time - self._last_onset, event.time
+        # A program that is told of an early selection may well go on to its next trial.
+        if self.paradigm.external and not event.data.get("partial") and gap < stop - AFTERGLOW:
+            self._warn(
+                overlap=f"A trial began before the last one's window ({start:g} to {stop:g} s) had "
+                "ended. Shorten WINDOW, or see that each trial sends only one marker in EVENTS."
+            )
+
+    def _select(self, trial: Any, data: dict[str, Any]) -> None:
         self._feedback = {
             "trial": trial,
-            "target": data["result"],
+            "target": None if data["result"] is None else str(data["result"]),
             "intent": self._intents.pop(trial, None),
             "confidence": data.get("confidence"),
         }
@@ -54,13 +78,19 @@ class Follower(Runner):
 
     def tick(self, now: float) -> None:
         self._now = now
+        waiting: str | None = "Replaying a recording: nothing will flicker."
+        if self.paradigm.external:
+            waiting = self.status.obstacle(now)
+        if waiting != self._waiting:
+            self._waiting, self.changed = waiting, True
 
     def view(self) -> dict[str, Any]:
         """Return the whole state, as the pages draw it."""
-        progress = {"done": self._kept, "total": self._kept, "open": True}
+        progress = self._progress or {"done": self._kept, "total": None}
+        progress = {"done": progress["done"], "total": progress["total"] or 0, "open": False}
         return super().view() | {
             "phase": self._phase,
-            "waiting": "Replaying a recording: nothing will flicker.",
+            "following": True,
             "question": None,
             "progress": progress | {"dropped": self.status.dropped},
             "app": {},

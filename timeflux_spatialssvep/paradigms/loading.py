@@ -5,8 +5,9 @@ from typing import Any
 
 import pydantic
 
-from ..locations import GRAPHS
-from ..userfiles import explain, parse_yaml, read_text, suggest
+from ..locations import GRAPHS, find
+from ..settings import SettingError
+from ..userfiles import closest, explain, parse_yaml, read_text, suggest
 from .description import Paradigm
 
 
@@ -26,6 +27,14 @@ def load_paradigm(
     changes : dict, optional
         Keys to replace after that, nested as in the file.
     """
+    content, name = read_paradigm(source, preset)
+    return check_paradigm(merge(content, changes or {}), name)
+
+
+def read_paradigm(
+    source: str | Path | dict[str, Any] | Paradigm, preset: str | None = None
+) -> tuple[dict[str, Any], str]:
+    """Return a paradigm's keys, unchecked and with its presets applied, and what to call it."""
     name = "Paradigm"
     if isinstance(source, Paradigm):
         content = source.model_dump(mode="json")
@@ -41,10 +50,16 @@ def load_paradigm(
     for choice in filter(None, (part.strip() for part in (preset or "").split(","))):
         if choice not in presets:
             advice = suggest(choice, presets) if presets else "It has none."
-            raise ValueError(f"{name} has no preset '{choice}'. {advice}")
-        content = _merge(content, presets[choice])
+            text = f"{name} has no preset '{choice}'. {advice}"
+            raise ValueError(text) if closest(choice, presets) else SettingError("PRESET", text)
+        content = merge(content, presets[choice])
+    return content, name
+
+
+def check_paradigm(content: dict[str, Any], name: str) -> Paradigm:
+    """Return the paradigm, or raise a ValueError that begins with `name`."""
     try:
-        return Paradigm.model_validate(_merge(content, changes or {}))
+        return Paradigm.model_validate(content)
     except pydantic.ValidationError as error:
         schema = Paradigm.model_json_schema()
         keys = [key for each in (schema, *schema["$defs"].values()) for key in each["properties"]]
@@ -57,10 +72,11 @@ def _find(source: str | Path) -> Path:
         return shipped[str(source)]
     if not Path(source).suffix:
         raise ValueError(f"There is no app '{source}'. {suggest(str(source), shipped)}")
-    return Path(source)
+    return Path(source) if Path(source).is_file() else find(str(source)) or Path(source)
 
 
-def _merge(base: Any, change: Any) -> Any:
+def merge(base: Any, change: Any) -> Any:
+    """Return `base` with the keys of `change` replaced, at any depth."""
     if not (isinstance(base, dict) and isinstance(change, dict)):
         return change
-    return base | {key: _merge(base.get(key), value) for key, value in change.items()}
+    return base | {key: merge(base.get(key), value) for key, value in change.items()}

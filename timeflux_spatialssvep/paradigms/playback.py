@@ -24,6 +24,11 @@ def decisions(recording: Recording) -> dict[int, Event]:
     return {event.data["trial"]: event for event in answers} if recording.calibrations else {}
 
 
+def intents(recording: Recording) -> dict[int, str | None]:
+    """Return the target that was meant in each trial where that is known."""
+    return {e.data["trial"]: e.data["target"] for e in recording.events if e.label == "intent"}
+
+
 def as_it_was(recording: Recording) -> list[Event]:
     """Return what a live run's decoder was given: its calibrations, and the trials it decided.
 

@@ -8,7 +8,17 @@ from .description import Paradigm
 
 
 class Rules:
-    """Free choice, as in the dial: every selection stands for itself. Apps override the rest."""
+    """Free choice, as in the dial: every selection stands for itself.
+
+    A lab's own app is a subclass, which its paradigm names as `rules: module.Class`. It may
+    override `prepare`, `select`, `view`, `hint` and `finished`. A new one is made for each game.
+
+    Attributes
+    ----------
+    paradigm : Paradigm
+    rng : random.Random
+        The source of chance, which the protocol's `seed` makes repeatable.
+    """
 
     #: Whether a calibration trial is followed by a question to the participant.
     asks = False
@@ -27,7 +37,7 @@ class Rules:
         return False
 
     def prepare(self, now: float) -> list[Event]:
-        """Get ready for a trial of free use."""
+        """Get ready for a trial of free use. Return any events to record and send."""
         return []
 
     def hint(self) -> str | None:
@@ -39,7 +49,7 @@ class Rules:
         return {}
 
     def select(self, trial: int, target: str, seconds: float, now: float) -> list[Event]:
-        """Act on a selection that was made `seconds` after the flicker began."""
+        """Act on a selection that was made `seconds` after the flicker began. Return any events."""
         return []
 
     def answer(self, trial: int, target: str, answer: int | None, now: float) -> list[Event]:
@@ -47,5 +57,5 @@ class Rules:
         return []
 
     def view(self) -> dict[str, Any]:
-        """Return what the page draws."""
+        """Return what the page draws, as JSON can hold it. The page has it as `state.app`."""
         return {}

@@ -4,6 +4,7 @@ import random
 from typing import Any
 
 from ..events import EOG_SECONDS, Event
+from ..protocol.custom_rules import CustomRules
 from .counting import Counting
 from .description import Paradigm
 from .navigation import Navigation
@@ -55,6 +56,8 @@ class Session(Runner):
             self.phase = "timing"
 
     def _new_rules(self) -> Rules:
+        if self.paradigm.custom:
+            return CustomRules(self.paradigm, self._rng, lambda text: self._warn(rules=text))
         return _RULES.get(self.paradigm.rules, Rules)(self.paradigm, self._rng)
 
     def hear_signal(self, now: float, has_eog: bool) -> None:
@@ -224,6 +227,7 @@ class Session(Runner):
             progress = {"done": total - len(self._jumps), "total": total, "open": False}
         return super().view() | {
             "phase": "eog" if self._jumps else self.phase,
+            "following": False,
             "question": self._question and {"trial": self._question.id},
             "progress": progress | {"dropped": self.status.dropped},
             "app": app,

@@ -75,7 +75,7 @@ class Status:
             self._frames += data.get("frames", 0)
             self._late += data.get("late", 0)
         elif label == "trial_timing":
-            seen = data["source"] == "photodiode"
+            seen = data["source"] == "photodiode" and data["latency"] is not None
             self._timing["photodiode"] = "ok" if seen else "lost"
             self._timing["latency_ms"] = 1000 * data["latency"] if seen else None
         elif label in _FIELDS:
@@ -107,7 +107,11 @@ class Status:
                 accuracy = right / total
                 labels = self.result["labels"] if self.result else self._paradigm.labels
                 rate = itr(accuracy, len(labels), seconds)
-                basis = f"{words} The ITR counts cue, flicker and feedback: {seconds:.1f} s."
+                counted = "cue, flicker and feedback"
+                if self._paradigm.external:
+                    shift = self._paradigm.timing.cue + self._paradigm.timing.feedback
+                    counted = f"the time from marker to answer, and {shift:g} s to shift the gaze"
+                basis = f"{words} The ITR counts {counted}: {seconds:.1f} s."
                 break
         figures = {"accuracy": accuracy, "itr": rate, "seconds": seconds}
         return {"selections": self._count, **figures, "basis": basis}
@@ -125,7 +129,7 @@ class Status:
 
 
 _BASES = {
-    "intent": "Against the simulated or recorded intent.",
+    "intent": "Against the intent that was simulated, recorded or marked.",
     "goal": "A lower bound: the share of steps that neared the goal.",
     "confidence": "Not measured, as the intent is unknown: this is the decoder's own confidence.",
 }

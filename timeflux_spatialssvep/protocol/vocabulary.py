@@ -53,6 +53,7 @@ FOLLOWED: Mapping[str, _Keys] = {
     "trial_cancelled": {"trial": object, "reason": str},
     "exclude": {"channels": list},
     "calibration_starts": {},
+    "calibration_progress": {"done": int, "total": (int, NoneType)},
     "training_starts": {},
 }
 _OPTIONAL: _Keys = {"trial": (str, Real, NoneType), "confidence": _FIGURE, "seconds": Real}

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..channels import kind, listing, match
+from ..channels import kind, listing, match, match_present
 from .chunks import Chunk
 
 
@@ -29,12 +29,17 @@ class Selection:
     """Keeps `channels` (all the EEG, if None), then the EOG, then those in `keep`.
 
     A `NAME:BIT` in `keep` becomes a channel of that name, which is 0 or 1. One that the stream
-    lacks is left out, since the EEG is of use without it: `absent` then says why.
+    lacks is left out, since the EEG is of use without it: `absent` then says why. Those in `drop`
+    are never taken for EEG.
     """
 
-    def __init__(self, channels: Sequence[str] | None = None, keep: Sequence[str] = ()) -> None:
-        self._wanted = channels
-        self._keep = keep
+    def __init__(
+        self,
+        channels: Sequence[str] | None = None,
+        keep: Sequence[str] = (),
+        drop: Sequence[str] = (),
+    ) -> None:
+        self._wanted, self._keep, self._drop = channels, keep, drop
         self._form: tuple[str, ...] | None = None
         self.absent: str | None = None
 
@@ -57,6 +62,7 @@ class Selection:
             except ValueError as error:
                 self.absent = str(error)
         taken = {column for column, _ in kept.values()}
+        taken.update(match_present(self._drop, available))
         if self._wanted is None:
             chosen = [n for n, name in enumerate(available) if kind(name) == "eeg"]
         else:

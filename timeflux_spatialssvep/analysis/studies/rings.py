@@ -19,7 +19,7 @@ _POSTERIOR = {"po3", "po4", "po5", "po6", "po7", "po8", "o1", "o2", "pz", "poz",
 
 def ring_layout(trials: Trials) -> pd.DataFrame:
     """Return each `target`'s `direction` and `eccentricity` from the flicker, in degrees."""
-    if trials.paradigm is None:
+    if trials.paradigm is None or not trials.paradigm.positions:
         raise Unsupported("The file does not say where the targets were. Give --paradigm.")
     centre, rows = trials.paradigm.stimuli[0], []
     for label, (x, y) in trials.paradigm.positions.items():

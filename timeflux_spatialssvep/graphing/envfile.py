@@ -6,7 +6,7 @@ from pathlib import Path
 
 from dotenv.parser import parse_stream
 
-from ..settings import Settings
+from ..settings import PREFIX, Settings
 from ..userfiles import read_text
 
 
@@ -36,4 +36,4 @@ def read_env(path: Path) -> dict[str, str]:
 def canonical(name: str) -> str:
     """Return a setting's name in capitals, and any other name as it is."""
     name = name.strip()
-    return name.upper() if name.upper() in Settings.model_fields else name
+    return name.upper() if name.upper().removeprefix(PREFIX) in Settings.model_fields else name

@@ -1,0 +1,41 @@
+"""`spatialssvep graph`."""
+
+import logging
+import re
+from typing import Any
+
+import click
+
+from ..graphing.expansion import expand
+from ..graphing.printing import print_graphs
+from ..pipeline import params_of
+from ._launch import load, set_typed
+from ._request import request_options, understand
+
+
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        click.echo(f"Warning: {record.getMessage()}", err=True)
+
+
+@click.command("graph")
+@request_options
+def command(debug: bool, **given: Any) -> None:
+    """Print an app as one ordinary Timeflux graph, to edit and to run.
+
+    It takes what `run` takes, and the graph does what `run` would.
+    """
+    request = understand(**given)
+    logger = logging.Logger("graph", logging.WARNING)
+    logger.addHandler(_Warnings())
+    graphs = load(request.graph, request.settings).graphs
+    set_typed(graphs, request.graph, request.typed)
+    graphs = [expand(graph, logger) for graph in graphs]
+    heading = "An ordinary Timeflux graph: run it with `timeflux FILE` or `spatialssvep run FILE`."
+    heading += " Every value stands here, so settings do not reach it."
+    if params_of(graphs, "Simulator") is not None:
+        name = request.graph.stem if re.fullmatch(r"\w+", request.graph.stem, re.ASCII) else "APP"
+        name = "APP" if "PARADIGM" in request.settings else name
+        heading += " Its EEG is simulated. For an amplifier and a recording, print another:"
+        heading += f" `spatialssvep graph {name} --source lsl`."
+    click.echo(print_graphs(graphs, heading), nl=False)

@@ -1,0 +1,89 @@
+"""Put together the nodes and edges that an `App` stands for."""
+
+import logging
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from ..parts import Edge, Part, load_parts
+from ..plan import make_plan
+from ..settings import Settings
+from .environment import Environment
+
+MARKERS = "parts/markers.yaml"
+PARTS = (
+    "parts/stage.yaml",
+    "parts/sources/$SOURCE.yaml",
+    "parts/filters.yaml",
+    "parts/epochs.yaml",
+    "parts/calibration.yaml",
+    "parts/decoders/$DECODER.yaml",
+    "parts/quality.yaml",
+    "parts/outputs.yaml",
+)
+# The source, among the parts, of each of App's output ports.
+OUTPUTS = {"": "source", "events": "protocol:log", "selections": "protocol:selections"}
+
+
+class Inputs(NamedTuple):
+    """The sources of the edges that lead to an `App`: that of its signal, and those of events."""
+
+    signal: str | None = None
+    events: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, graph: Mapping[str, Any], node: str) -> "Inputs":
+        """Read them off the graph that holds the node."""
+        edges = [(edge["source"], edge["target"]) for edge in graph.get("edges", ())]
+        signals = [source for source, target in edges if target == node]
+        events = [source for source, target in edges if target.startswith(f"{node}:events")]
+        return cls(signals[-1] if signals else None, tuple(events))
+
+
+def assemble(
+    paradigm: str,
+    parts: Sequence[str] | None,
+    defaults: Mapping[str, Any] | None,
+    inputs: Inputs,
+    logger: logging.Logger,
+) -> tuple[Part, dict[str, Any]]:
+    """Return an app's parts as one, for this process's settings, and the values they were given."""
+
+    def build(settings: Settings) -> tuple[Part, dict[str, Any]]:
+        plan = make_plan(settings, paradigm, wired=bool(inputs.events))
+        names = list(parts or PARTS)
+        if plan["paradigm"].external and MARKERS not in names:
+            names.append(MARKERS)
+        return load_parts(names, plan), plan
+
+    environment = Environment(os.environ, sys.argv[1:])
+    if inputs.signal:
+        defaults = {**(defaults or {}), "SOURCE": "input"}
+    try:
+        part, plan = environment.apply(build, defaults)
+    finally:
+        environment.tell(logger)
+    if part.has("source") and plan["SOURCE"] == "input":
+        raise ValueError(
+            "The signal is to come in by App's port, but one of its parts has the node `source`. "
+            "List parts/sources/$SOURCE.yaml in its place."
+        )
+    if part.has("source") and inputs.signal:
+        logger.warning("The signal that comes to App is not used: SOURCE is %s.", plan["SOURCE"])
+    return part, plan
+
+
+def connect(part: Part, inputs: Inputs) -> Part:
+    """Return a part with edges from the lab's signal, if it has no source, and from its events."""
+    edges = part.edges
+    if inputs.signal and not part.has("source"):
+        edges = [
+            Edge(source=inputs.signal, target=edge.target) if edge.source == "source" else edge
+            for edge in edges
+            if not edge.source.startswith("source:")
+        ]
+    hearers = (port for port in ("markers:events", "protocol:markers") if part.has(port))
+    if target := next(hearers, None):
+        edges = edges + [Edge(source=source, target=target) for source in inputs.events]
+    return part.model_copy(update={"edges": edges})

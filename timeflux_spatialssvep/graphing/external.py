@@ -1,0 +1,59 @@
+"""Describe a lab's own stimulus from the settings."""
+
+from typing import Any
+
+import pydantic
+
+from ..paradigms import Filters
+from ..settings import Settings
+
+_EXAMPLE = "-e MARKERS=Stim -e EVENTS=left,right -e FREQUENCY=15 -e WINDOW=0.15,2 -e TRAIN=40"
+
+
+def describe_stimulus(content: dict[str, Any], settings: Settings) -> dict[str, Any]:
+    """Return a paradigm's keys, with the classes and the flicker that the settings state."""
+    content = dict(content)
+    known = {str(t.get("label")): t for t in content.get("targets") or () if isinstance(t, dict)}
+    if settings.EVENTS:
+        labels = settings.EVENTS
+        content["targets"] = [known.get(each, {"label": each, "x": 0, "y": 0}) for each in labels]
+    if settings.FREQUENCY:
+        content["stimuli"] = [{"size": 1, "frequency": hertz} for hertz in settings.FREQUENCY]
+        try:
+            filters = Filters.model_validate(content.get("filters") or {})
+            content["filters"] = filters.widened(settings.FREQUENCY).model_dump(mode="json")
+        except pydantic.ValidationError:
+            pass  # The check of the whole paradigm will say why.
+    timing = content.get("timing")
+    lacking = {
+        "EVENTS (the markers that are classes)": "targets" not in content,
+        "FREQUENCY (of the flicker, in Hz)": "stimuli" not in content,
+        "WINDOW (seconds after each marker)": isinstance(timing, dict) and "window" not in timing,
+    }
+    if names := [name for name, missing in lacking.items() if missing]:
+        raise ValueError(f"Your own stimulus needs {' and '.join(names)}. For example: {_EXAMPLE}")
+    return content
+
+
+def check_settings(settings: Settings, wired: bool) -> None:
+    """Refuse settings with which no trial could come. `wired`: an edge brings events to `App`."""
+    if settings.SOURCE == "simulator":
+        raise ValueError(
+            "The simulated participant cannot see a stimulus of your own. Use --source lsl, "
+            "biosemi or replay."
+        )
+    if settings.SOURCE == "replay":
+        return
+    if not (settings.MARKERS or settings.TRIGGER or wired):
+        raise ValueError(
+            "Say where the markers come from: an LSL stream with -e MARKERS=NAME, or a channel of "
+            "the EEG with -e TRIGGER=CHANNEL."
+        )
+    own = [f"{settings.LSL_OUT}-{kind}".casefold() for kind in ("selections", "markers")]
+    if settings.LSL_OUT and (settings.MARKERS or "").casefold() in own:
+        raise ValueError("Setting MARKERS names a stream of LSL_OUT. Give the two different names.")
+    if not (settings.TRAIN or settings.TRAINING_MARKER or settings.CALIBRATION):
+        raise ValueError(
+            "Say what to calibrate on: the first trials with -e TRAIN=40, those until a marker "
+            "with -e TRAINING_MARKER=NAME, or a saved calibration with -e CALIBRATION=latest."
+        )

@@ -1,0 +1,188 @@
+"""Trials that a lab's own stimulus program begins with its markers."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ..channels import listing
+from ..events import Event
+from .marker_reading import Marker, find_label, read_marker
+from .vocabulary import as_note
+
+# So many different markers are named in a warning: enough to show the lab's whole scheme.
+_NAMED = 8
+
+
+class MarkerNames(NamedTuple):
+    """The markers, if the lab sends any, that begin a trial, a calibration and the training."""
+
+    trial: str | None = None
+    calibration: str | None = None
+    training: str | None = None
+
+
+class MarkedTrials:
+    """Turns markers into the events of a run: first a calibration, then trials to decode.
+
+    The class of a trial that is to be decoded leaves only as `intent`, which no decoder reads.
+
+    Attributes
+    ----------
+    warnings : dict
+        What is wrong now, or None, for `unmatched`, `ignored` and `classes`.
+    """
+
+    def __init__(
+        self,
+        labels: Sequence[str],
+        train: int | None,
+        key: str | None,
+        names: MarkerNames,
+        partial: bool = False,
+        extend: int = 0,
+    ) -> None:
+        for name in filter(None, (names.calibration, names.training, names.trial)):
+            if find_label(name, labels) or names.count(name) > 1:
+                raise ValueError(f"labels: the marker '{name}' is given two meanings.")
+        self._labels, self._key, self._names = labels, key, names
+        self._train, self._partial, self._extend = train, partial, extend
+        self._outbox: list[Event] = []
+        self._issued = 0
+        self._open: set[int] = set()
+        self._cue: str | None = None
+        self._strays: dict[str, None] = {}
+        self._awaited = names.calibration
+        self._calibrating, self._training_due = True, False
+        self._counts = Counter[str]()
+        self._total = train or None
+        self._progress: dict[str, Any] | None = None
+        self.warnings: dict[str, str | None] = {}
+
+    def take(self, event: Event) -> None:
+        """Take a marker of the lab's."""
+        self._outbox.append(as_note(event))
+        marker, names = read_marker(event, self._key), self._names
+        if _is_named(marker, names.calibration):
+            self._recalibrate(event.time)
+        elif _is_named(marker, names.training):
+            self._end_calibration()
+        elif _is_named(marker, names.trial):
+            cue, self._cue = self._cue, None
+            own = marker.payload is not None
+            self._begin(event.time, find_label(marker.payload, self._labels) if own else cue)
+        elif (label := find_label(marker.value, self._labels)) is None:
+            self._note_stray(marker)
+        elif names.trial is None:
+            self._begin(event.time, label)
+        else:
+            if self._cue is not None:  # No trial has followed the last one.
+                self._note_stray(marker)
+            self._cue = label
+
+    def follow(self, event: Event) -> None:
+        """Take an event of the run."""
+        label, data = event.label, event.data
+        if label in ("trial_kept", "trial_dropped"):
+            self._open.discard(data.get("trial", 0))
+        elif label == "training_starts" and "trials" in data:  # A trial to decode has begun it.
+            self._training_due = False
+        elif label == "recalibrate":
+            self._recalibrate(event.time)
+        elif label == "calibration_loaded":
+            extend, self._extend = self._extend, 0
+            self._restart(event.time, Counter(data["counts"]))
+            if extend:
+                self._total = self._counts.total() + extend * len(self._labels)
+            elif data["finished"] or self._is_enough() or not (self._total or self._names.training):
+                self._end_calibration()
+
+    def drain(self, now: float, followed: bool) -> list[Event]:
+        """Return the events to send, once. If the run is `followed`, training waits for its EEG."""
+        if self._training_due and not (followed and self._open):
+            self._training_due = False
+            self._say(now, "training_starts")
+        progress = {"done": self._counts.total(), "total": self._total}
+        if progress != self._progress:
+            self._progress = progress
+            self._say(now, "calibration_progress", **progress)
+        events, self._outbox = self._outbox, []
+        return events
+
+    def _begin(self, time: float, label: str | None) -> None:
+        self.warnings |= {"unmatched": None, "ignored": None}
+        if self._awaited:
+            self.warnings["ignored"] = (
+                f"Trials are ignored until the marker '{self._awaited}' begins the calibration. "
+                "If it has been missed, press Recalibrate."
+            )
+            return
+        if self._calibrating and label is None:
+            self.warnings["ignored"] = (
+                f"A trial was left out of the calibration, since none of {listing(self._labels)} "
+                f"came with its marker '{self._names.trial}' or before it.{self._others()}"
+            )
+            return
+        self._issued = trial = self._issued + 1
+        if self._calibrating and label is not None:
+            self._say(time, "flicker_starts", trial=trial, mode="calibration", target=label)
+            self._open.add(trial)
+            self._counts[label] += 1
+            if self._is_enough():
+                self._end_calibration()
+            return
+        unlabelled = {"mode": "use", "target": None, "partial": self._partial}
+        self._say(time, "flicker_starts", trial=trial, **unlabelled)
+        if label is not None:
+            self._say(time, "intent", trial=trial, target=label)
+
+    def _is_enough(self) -> bool:
+        return self._total is not None and self._counts.total() >= self._total
+
+    def _recalibrate(self, time: float) -> None:
+        # With no other end in sight, a new calibration is as long as the last.
+        again = None if self._names.training else self._counts.total()
+        self._restart(time, Counter())
+        self._total = self._train or again or None
+        self._say(time, "calibration_starts")
+
+    def _restart(self, time: float, counts: Counter[str]) -> None:
+        for trial in sorted(self._open):
+            self._say(time, "trial_cancelled", trial=trial, reason="the calibration changed")
+        self._open, self._counts, self._awaited = set(), counts, None
+        self._calibrating, self._training_due = True, False
+        self.warnings |= {"ignored": None, "classes": None}
+
+    def _end_calibration(self) -> None:
+        if not self._calibrating:
+            return
+        self._calibrating, self._training_due, self._awaited = False, True, None
+        if missing := [f"'{label}'" for label in self._labels if not self._counts[label]]:
+            self.warnings["classes"] = (
+                f"The calibration has no trial of {listing(missing)}, which can therefore never be "
+                f"selected.{self._others()} Check the names, or calibrate on more trials."
+            )
+
+    def _note_stray(self, marker: Marker) -> None:
+        if len(self._strays) < _NAMED:
+            self._strays[f"'{marker.shown:.80}'"] = None
+        if self._issued:
+            return
+        wanted = self._names.trial or f"one of {listing(self._labels)}"
+        wanted += f" under the key '{self._key}'" if self._key and not self._names.trial else ""
+        advice = "Check EVENTS and TRIAL_MARKER."
+        if any("{" in stray for stray in self._strays):
+            advice = "Check EVENTS, and name the key that holds the class in MARKER_KEY."
+        self.warnings["unmatched"] = (
+            f"Markers arrive, but none has begun a trial, which takes {wanted}. These came: "
+            f"{listing(list(self._strays))}. {advice}"
+        )
+
+    def _others(self) -> str:
+        return f" Other markers came: {listing(list(self._strays))}." if self._strays else ""
+
+    def _say(self, time: float, label: str, /, **data: Any) -> None:
+        self._outbox.append(Event(time, label, data))
+
+
+def _is_named(marker: Marker, name: str | None) -> bool:
+    return name is not None and any(find_label(each, [name]) for each in marker.names)
