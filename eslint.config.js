@@ -17,6 +17,9 @@ export default [
       ],
     },
   },
-  { files: ["apps/**", "tests/browser/**"], languageOptions: { globals: globals.browser } },
+  {
+    files: ["apps/**", "examples/**", "tests/browser/**"],
+    languageOptions: { globals: globals.browser },
+  },
   { files: ["tests/js/**"], languageOptions: { globals: globals.node } },
 ];

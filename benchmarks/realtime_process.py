@@ -7,6 +7,7 @@ shows the dial. Each moment is read where it happens, on this machine's clock.
 import bisect
 import logging
 import os
+import subprocess
 import tempfile
 import threading
 import time
@@ -17,13 +18,15 @@ import numpy as np
 import psutil
 from connector import outlet_of, unique
 from playwright.sync_api import Page
-from running import Running
+from running import SPATIALSSVEP, Running
 from support import chromium
+from waiting import free_port
 
 from timeflux_spatialssvep import clock
 from timeflux_spatialssvep.events import Event
 from timeflux_spatialssvep.io import read_recording, save_calibration
 from timeflux_spatialssvep.io._shared import event_data
+from timeflux_spatialssvep.locations import GRAPHS
 from timeflux_spatialssvep.paradigms import load_paradigm
 from timeflux_spatialssvep.simulation import Participant, simulate_calibration
 from timeflux_spatialssvep.simulation.behaviour import Behaviour
@@ -111,16 +114,22 @@ def watch(url: str, selections: int) -> np.ndarray:
     return drawn
 
 
-def latency(selections: int) -> None:
-    """Print the delay and its stages."""
+def measure(selections: int, plain: bool) -> np.ndarray:
+    """Run the dial as `App` or as its printed graph. Return each selection's stages, in ms."""
     paradigm, stream = load_paradigm("dial"), unique("realtime")
     settings: dict[str, Any] = {"SOURCE": "lsl", "STREAM": stream, "LSL_OUT": stream}
     with tempfile.TemporaryDirectory() as folder:
         calibration = simulate_calibration(paradigm, 8, run=1, lapses=False)
         settings["CALIBRATION"] = save_calibration(Path(folder), calibration)
+        settings |= {"LATE_FRAMES": 1, "PORT": free_port()}
+        graph = GRAPHS / "dial.yaml"
+        if plain:
+            command = [*SPATIALSSVEP, "graph", "dial", *(f"-e{k}={v}" for k, v in settings.items())]
+            graph = Path(folder) / "plain.yaml"
+            graph.write_bytes(subprocess.check_output(command, cwd=folder))
         amplifier = Amplifier(stream)
         amplifier.start()
-        with Running.graph("dial", folder, LATE_FRAMES=1, **settings) as host:
+        with Running.graph(graph, folder, **settings) as host:
             host.serving().logged("Reading the LSL stream")
             drawn = watch(host.url, selections)
             amplifier.done.set()
@@ -133,12 +142,25 @@ def latency(selections: int) -> None:
         last = onsets[event.data["trial"]] + event.data["seconds"] - period
         ahead = last + (AHEAD - 0.5) * period + DOWNSAMPLING
         moments.append([*map(amplifier.entered, (last, ahead)), event.time, shown, painted])
-    steps = np.diff(moments, axis=1) * 1000
-    print(f"From an epoch's last sample entering LSL, {len(moments)} selections (simulated EEG)")
-    print(f"  {'ms':50} {'mean':>6} {'median':>6} {'95%':>6} {'most':>6}")
-    for name, times in zip(STAGES, [*steps.T, steps.sum(axis=1)], strict=True):
-        figures = [times.mean(), *np.quantile(times, [0.5, 0.95, 1])]
-        print(f"  {name:50}", *(f"{figure:6.1f}" for figure in figures))
+    return np.diff(moments, axis=1) * 1000
+
+
+def latency(selections: int) -> None:
+    """Print the delay and its stages, for `App` and for the plain graph."""
+    runs: dict[bool, list[np.ndarray]] = {False: [], True: []}
+    for plain in (False, True, True, False):  # So that a drift of the machine's load hits both.
+        runs[plain].append(measure(selections // 2, plain))
+    totals = []
+    for title, steps in zip(("App", "The plain graph"), map(np.vstack, runs.values()), strict=True):
+        print(
+            f"{title}, from the last sample entering LSL, {len(steps)} selections (simulated EEG)"
+        )
+        print(f"  {'ms':50} {'mean':>6} {'median':>6} {'95%':>6} {'most':>6}")
+        for name, times in zip(STAGES, [*steps.T, steps.sum(axis=1)], strict=True):
+            figures = np.array([times.mean(), *np.quantile(times, [0.5, 0.95, 1])])
+            print(f"  {name:50}", *(f"{figure:6.1f}" for figure in figures))
+        totals.append(figures)
+    print(f"  {'in all, as a share of App':50}", *(f"{r:6.2f}" for r in totals[1] / totals[0]))
     print(f"  Load over 5 minutes: {psutil.getloadavg()[1]:.1f}, on {os.cpu_count()} cores")
 
 

@@ -1,5 +1,8 @@
+import io
 import os
 import signal
+import subprocess
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -23,6 +26,18 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def released_folder(tmp_path_factory):
+    """What `spatialssvep init` made in the first release."""
+    command = ["git", "archive", "--format=zip", "d104502", "graphs", "apps"]
+    try:
+        archive = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
+    except (OSError, subprocess.CalledProcessError):
+        pytest.skip("the first release is not in this checkout's history")
+    zipfile.ZipFile(io.BytesIO(archive)).extractall(folder := tmp_path_factory.mktemp("released"))
+    return folder
 
 
 @pytest.fixture(scope="session")

@@ -49,6 +49,12 @@ def describe(node: Node) -> str:
     return f"{name}({values})"
 
 
+def short_name(node: Node) -> str:
+    """Name a node by its class or, if it runs a lab's own steps, by theirs."""
+    steps = (node.get("params") or {}).get("steps") or [node]
+    return " + ".join(str(step.get("class")) for step in steps)
+
+
 def _show(value: Any) -> str:
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_show, value))}]"

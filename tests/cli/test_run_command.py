@@ -1,7 +1,6 @@
 """The real Timeflux process."""
 
 import json
-import re
 import socket
 import sys
 import urllib.request
@@ -9,9 +8,10 @@ import urllib.request
 import pytest
 import zmq
 from click.testing import CliRunner
+from playing import selected
 from pythonosc.osc_message import OscMessage
 from running import Running
-from waiting import free_port, wait_until
+from waiting import free_port, two_free_ports, wait_until
 
 from timeflux_spatialssvep.cli import main
 from timeflux_spatialssvep.io import read_recording, write_recording
@@ -25,10 +25,6 @@ def fetch(url):
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with direct.open(url, timeout=30) as response:
         return response.read().decode("utf-8")
-
-
-def selected(run):
-    return re.findall(r"selected '(.*)' after", run.log)
 
 
 @pytest.fixture(scope="module")
@@ -113,7 +109,7 @@ def test_real_eeg_replayed_through_a_graph_gives_the_offline_predictions(tmp_pat
 
 def test_selections_go_out_on_lsl_osc_the_broker_and_hdf5(tmp_path, board_file):
     path, labels = board_file
-    name, broker = f"out{free_port()}", wait_until(_two_free_ports)
+    name, broker = f"out{free_port()}", two_free_ports()
     with (
         socket.socket(type=socket.SOCK_DGRAM) as osc,
         zmq.Context() as context,
@@ -137,16 +133,6 @@ def test_selections_go_out_on_lsl_osc_the_broker_and_hdf5(tmp_path, board_file):
         assert subscriber.poll(0) and subscriber.recv_multipart()[0] == b"ssvep_events"
     [saved] = tmp_path.glob("recordings/anonymous/*.hdf5")
     assert [marker.label for marker in read_recording(saved).markers()] == labels[:16]
-
-
-def _two_free_ports():
-    port = free_port()
-    with socket.socket() as probe:
-        try:
-            probe.bind(("127.0.0.1", port + 1))
-        except (OSError, OverflowError):
-            return None
-    return port
 
 
 def test_the_example_mixes_our_nodes_with_stock_ones(tmp_path):

@@ -1,5 +1,6 @@
 """Wait on conditions, never on the clock."""
 
+import contextlib
 import socket
 import time
 
@@ -18,3 +19,12 @@ def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
+
+
+def two_free_ports():
+    """Return a free port whose next is free too."""
+    while True:
+        port = free_port()
+        with socket.socket() as probe, contextlib.suppress(OSError, OverflowError):
+            probe.bind(("127.0.0.1", port + 1))
+            return port

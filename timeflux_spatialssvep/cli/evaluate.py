@@ -124,6 +124,7 @@ def _reproduce(recording: "Recording") -> dict[str, Any]:
     from ..analysis.validation import confusion, interval
     from ..estimators import DECODERS
     from ..paradigms import load_paradigm
+    from ..pipeline import short_name
     from .online import as_recorded, reproduce
 
     paradigm = load_paradigm(recording.settings["paradigm"])
@@ -131,7 +132,7 @@ def _reproduce(recording: "Recording") -> dict[str, Any]:
     decisions, warnings = again or as_recorded(recording), list(recording.warnings)
     decoder = (run.paradigm or paradigm).decoding.decoder
     if run.other_decoder or paradigm.decoding.decoder not in DECODERS:
-        classes_run = " > ".join(node["class"] for node in run.other_decoder)
+        classes_run = " > ".join(map(short_name, run.other_decoder))
         decoder = paradigm.decoding.decoder if again or not classes_run else classes_run
     if not again:
         what = f"EEG {run.other_signal}" if run.other_signal else "decoder is a lab's own"

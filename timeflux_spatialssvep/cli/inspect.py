@@ -12,7 +12,7 @@ import click
 from ..io import CalibrationData, Recording, load_calibration, read_recording
 from ..io.calibration import is_calibration
 from ..paradigms import Paradigm
-from ..pipeline import describe, own_class
+from ..pipeline import describe, own_class, short_name
 
 _KINDS = {"eog": "EOG", "photodiode": "Photodiode", "trigger": "Trigger", "aux": "Auxiliary"}
 _MOST_LABELS = 40
@@ -119,7 +119,7 @@ def _paradigm(content: Any) -> str:
 
 def _pipeline(nodes: Any) -> str:
     try:
-        return " > ".join(own_class(node) or describe(node) for node in nodes)
+        return " > ".join(short_name(n) if own_class(n) else describe(n) for n in nodes)
     except (AttributeError, TypeError):
         return "not in a form that this release can read"
 

@@ -135,7 +135,11 @@ class Trainable(Node):
         self._fitting = None
         if error := job.exception():
             cause = str(error).rstrip(".")
-            text = f"{type(self).__name__} could not be trained: {cause}. Calibrate again."
+            advice = "Calibrate again."
+            if not isinstance(error, ValueError):  # New trials would not help.
+                self.logger.warning("The fit failed.", exc_info=error)
+                advice = "The fault is in the decoder, not the trials. The log has the details."
+            text = f"{type(self).__name__} could not be trained: {cause}. {advice}"
             self._warn({"training": text})
         else:
             self._model = job.result()
