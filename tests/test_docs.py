@@ -4,10 +4,12 @@ import runpy
 from pathlib import Path
 
 import pytest
+import yaml
+from editing import read_graphs, replace_node, use_free_ports, write_graphs
+from timeflux.core.manager import Manager
+from timeflux.core.worker import Worker
 
 from timeflux_spatialssvep import analysis, estimators, io, nodes, paradigms, simulation, streaming
-from timeflux_spatialssvep.nodes._circuit import Circuit, Supply
-from timeflux_spatialssvep.parts import load_parts
 
 ROOT = Path(__file__).resolve().parents[1]
 GENERATE = runpy.run_path(str(ROOT / "docs" / "generate.py"))
@@ -46,9 +48,19 @@ def test_links_lead_somewhere():
                 assert anchor in [re.sub(r"[^\w -]", "", t).replace(" ", "-") for t in titles], page
 
 
-def test_the_worked_example_builds(tmp_path):
-    [example] = re.findall(r"```yaml\n(.*?) *```", read("docs/architecture.md"), re.S)
-    (tmp_path / "svm.yaml").write_text(example, encoding="utf-8")
-    part = load_parts([str(tmp_path / "svm.yaml")], {"frequencies": [15]})
-    circuit = Circuit(part, {"calibration": Supply(), "protocol": Supply()})
-    assert isinstance(circuit.nodes["decoder"], nodes.Decoder)
+def test_the_worked_example_builds(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    [example] = re.findall(r"```yaml\n(.*?) *```", read("docs/graphs.md"), re.S)
+    graphs = read_graphs(ROOT / "graphs" / "plain" / "dial.yaml")
+    replace_node(graphs, *yaml.safe_load(example))
+    use_free_ports(graphs)
+    built = Worker(Manager(str(write_graphs(graphs, tmp_path)))._graphs[0]).load()[1]
+    for node in built.values():
+        node.terminate()
+    assert list(built["decoder"]._make(256, []).named_steps) == ["ccafilterbank", "svc"]
+
+
+def test_the_readme_quotes_the_plain_dial():
+    [heart] = re.findall(r"```yaml\n(.*?)```", read("README.md"), re.S)
+    lines = {line.partition("#")[0].strip() for line in read("graphs/plain/dial.yaml").splitlines()}
+    assert {line.strip() for line in heart.splitlines()} <= lines

@@ -69,11 +69,14 @@ export class Targets {
     for (const { node, text, target } of this.#marks) {
       put(node, geometry.place(target.x, target.y));
       // Long labels wrap, and shrink until they fit.
+      const overflows = () =>
+        (words && text.scrollWidth > text.clientWidth) ||
+        Math.hypot(text.scrollWidth, text.offsetHeight) > 0.9 * size;
       let font = size * (words ? 0.28 : 0.52);
       do {
         text.style.fontSize = `${font}px`;
         text.style.overflowWrap = words && font < size / 7 ? "anywhere" : "";
-      } while (Math.hypot(text.scrollWidth, text.offsetHeight) > 0.9 * size && (font *= 0.92) > 7);
+      } while (overflows() && (font *= 0.92) > 7);
     }
   }
 

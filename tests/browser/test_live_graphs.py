@@ -96,6 +96,8 @@ def test_a_labs_own_app_runs_from_outside_the_checkout(page, tmp_path):
     with Running.graph(lab / "graph.yaml", tmp_path, INTENTS="brighter", **settings) as host:
         button(visit(page, host, "dimmer"), "Start").click()
         expect(page.get_by_text("Lamp: 2 of 5")).to_be_visible(timeout=CALIBRATION_MS)
+        label = page.locator(".target bdi").last
+        assert label.evaluate("text => text.scrollWidth <= text.clientWidth"), "it is off centre"
         page.reload()
         expect(page.get_by_text("Lamp: 0 of 5")).to_have_count(0)
         assert until(page, "spy.state.app.level") >= 2

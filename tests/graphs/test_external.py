@@ -78,7 +78,10 @@ def test_a_run_is_recorded_analysed_and_its_calibration_used_again(tmp_path):
     assert again["reproduced"] and again["truth"] == labels[12:] and not again["warnings"]
     assert command("evaluate", path, "--folds", 4, "--json")["truth"] == labels
     command("report", path, "--out", tmp_path / "report.html")
-    assert "left" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "It works well" in page and ">Calibration against use</a>" in page
+    [warning] = command("evaluate", path, "--folds", 4, "--window", 0, 2, "--json")["warnings"]
+    assert "runs into the next trial" in warning
 
     # With every label swapped, the answers stay and only the score falls.
     swapped = [(time, "left" if label == "right" else "right") for time, label in markers[12:]]

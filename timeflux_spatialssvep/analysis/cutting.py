@@ -150,7 +150,8 @@ def _segments(marker: Event) -> list[float]:
 def _lit(recording: Recording, markers: list[Event], like: Trials) -> list[Event]:
     """Keep the trials whose flicker fills the window, and warn of a window that is too long."""
     name, (start, stop) = recording.name, like.window
-    if not recording.native:
+    lasted = flicker_seconds(recording.events) if recording.native else {}
+    if not lasted:  # The stimulus was another program's.
         gaps = np.diff([marker.time for marker in markers])
         if np.sum(gaps < stop - max(start, 0) - AFTERGLOW) > len(gaps) / 10:
             like.warnings.append(
@@ -158,7 +159,6 @@ def _lit(recording: Recording, markers: list[Event], like: Trials) -> list[Event
                 f"{gaps.min():.3g} s apart). Check --window and --events."
             )
         return markers
-    lasted = flicker_seconds(recording.events)
     room = [lasted.get(str(m.data.get("trial")), np.inf) - _segments(m)[-1] for m in markers]
     short = [m for m, most in zip(markers, room, strict=True) if most + AFTERGLOW < stop]
     if sum(marker.data.get("mode") != "use" for marker in short) > len(markers) / 2:

@@ -79,8 +79,10 @@ def topography_similarity(trials: Trials) -> tuple[float, pd.DataFrame]:
     """
     uses = {run: starts(run.events, "use") for run in trials.runs}
     lasted = {run: flicker_seconds(run.events) for run in trials.runs}
+    # Another program's stimulus does not say when it ends, and is taken to fill the window.
+    unknown = {run: 0 if lasted[run] else trials.window[1] for run in trials.runs}
     lengths = {
-        run: np.array([lasted[run].get(str(marker.data["trial"]), 0) for marker in markers])
+        run: np.array([lasted[run].get(str(each.data["trial"]), unknown[run]) for each in markers])
         for run, markers in uses.items()
     }
     modes = [marker.data.get("mode") for run in trials.runs for marker in run.markers]
