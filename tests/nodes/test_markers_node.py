@@ -1,5 +1,7 @@
 """What labs send, as trials."""
 
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -75,13 +77,16 @@ def test_markers_that_do_not_match_are_named(options, markers, message):
     bench = bench_of(**options)
     for marker in markers:
         bench.tick(marker)
-    with pytest.raises(ValueError, match=message):
-        raise ValueError(bench.problems())
+    assert re.search(message, bench.problems())
 
 
-def test_a_marker_cannot_have_two_meanings():
-    with pytest.raises(Exception, match="'7.0' is given two meanings"):
-        Markers(["left", "7"], event_start_training="7.0")
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [({"event_start_training": "7.0"}, "'7.0' is given two meanings"), ({"train": 1}, "too few")],
+)
+def test_parameters_that_cannot_work_are_refused(options, message):
+    with pytest.raises(Exception, match=message):
+        Markers(["left", "7"], **options)
 
 
 @pytest.mark.parametrize(("channel", "message"), [("Oz", "whole numbers"), ("Trig", "O1, Oz")])

@@ -1,13 +1,13 @@
 """`spatialssvep graph`."""
 
 import logging
-import re
 from typing import Any
 
 import click
 
 from ..graphing.expansion import expand
 from ..graphing.printing import print_graphs
+from ..locations import GRAPHS
 from ..pipeline import params_of
 from ._launch import load, set_typed
 from ._request import request_options, understand
@@ -34,8 +34,8 @@ def command(debug: bool, **given: Any) -> None:
     heading = "An ordinary Timeflux graph: run it with `timeflux FILE` or `spatialssvep run FILE`."
     heading += " Every value stands here, so settings do not reach it."
     if params_of(graphs, "Simulator") is not None:
-        name = request.graph.stem if re.fullmatch(r"\w+", request.graph.stem, re.ASCII) else "APP"
-        name = "APP" if "PARADIGM" in request.settings else name
+        shipped = request.graph.parent == GRAPHS and "PARADIGM" not in request.settings
+        name = request.graph.stem if shipped else "APP"
         heading += " Its EEG is simulated. For an amplifier and a recording, print another:"
         heading += f" `spatialssvep graph {name} --source lsl`."
     click.echo(print_graphs(graphs, heading), nl=False)

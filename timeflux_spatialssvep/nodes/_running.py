@@ -29,7 +29,7 @@ class Running(NamedTuple):
 
 def running() -> Running | None:
     """Return the surroundings of the node whose constructor calls this, if Timeflux makes it."""
-    name, graphs, frame = None, list[dict[str, Any]](), inspect.currentframe()
+    name, graphs, frame = None, dict[int, dict[str, Any]](), inspect.currentframe()
     while frame := frame and frame.f_back:
         if frame.f_code.co_name not in ("_load_node", "_launch"):
             continue
@@ -39,8 +39,9 @@ def running() -> Running | None:
             found = [owner._graph, *getattr(owner, "siblings", ())]
         elif isinstance(owner, Manager):  # In sight only where the worker was forked from it.
             found = owner._graphs
-        graphs += [graph for graph in found if not any(graph is each for each in graphs)]
-    return Running(name, graphs[0], graphs) if name else None
+        graphs |= {id(graph): graph for graph in found}
+    in_sight = list(graphs.values())
+    return Running(name, in_sight[0], in_sight) if name else None
 
 
 def storable(value: Any) -> Any:

@@ -44,6 +44,11 @@ class MarkedTrials:
         for name in filter(None, (names.calibration, names.training, names.trial)):
             if find_label(name, labels) or names.count(name) > 1:
                 raise ValueError(f"labels: the marker '{name}' is given two meanings.")
+        if train and train < len(labels):
+            raise ValueError(
+                f"train: {train} is too few for {len(labels)} classes. It counts all the trials "
+                "of the calibration, not those of each class."
+            )
         self._labels, self._key, self._names = labels, key, names
         self._train, self._partial, self._extend = train, partial, extend
         self._outbox: list[Event] = []
