@@ -74,7 +74,7 @@ def test_a_run_is_recorded_analysed_and_its_calibration_used_again(tmp_path):
         path = recording_of(run)
     assert selected(run) == labels[12:] and "8 selections, 100.0% right" in run.log
 
-    assert [graph["id"] for graph in read_recording(path).settings["graphs"]] == ["external"]
+    assert [graph["id"] for graph in read_recording(path).settings["graphs"]] == ["App", "external"]
     again = command("evaluate", path, "--json")
     assert again["reproduced"] and again["truth"] == labels[12:] and not again["warnings"]
     assert command("evaluate", path, "--folds", 4, "--json")["truth"] == labels

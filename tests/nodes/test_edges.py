@@ -5,6 +5,7 @@ import itertools
 import pytest
 from scheduling import Bench
 
+from timeflux_spatialssvep.events import Event
 from timeflux_spatialssvep.nodes import (
     LDA,
     Calibration,
@@ -13,6 +14,9 @@ from timeflux_spatialssvep.nodes import (
     EpochOnMarker,
     RejectTrials,
 )
+from timeflux_spatialssvep.nodes._circuit import Supply
+from timeflux_spatialssvep.nodes._node import filled
+from timeflux_spatialssvep.nodes._ports import write_events
 
 EPOCHING = ("eeg > epochs", "lab > epochs:events")
 NAMES = {"event_start_training": "calibration_ends"}
@@ -139,3 +143,22 @@ def test_a_graph_that_cannot_train_says_why():
     assert [each["reason"] for each in bench.probe.said("trial_dropped")] == [
         "there is no calibration"
     ]
+
+
+def test_a_calibration_keeps_its_own_trials_of_the_tick_in_which_it_starts():
+    edges = *EPOCHING, "epochs:* > calibration", "late > calibration:events"
+    late = Supply()
+    nodes = {"epochs": epochs(), "calibration": Calibration(), "late": late}
+    bench = Bench(*edges, "calibration:events > probe:events", **nodes)
+    bench.trial("A", target="A")
+    start, commands = bench.now, filled(None, {})
+    bench.play(2.5)
+    markers = filled(None, {})
+    onsets = [start, start + 1.25]
+    write_events(markers, [Event(time, "flicker_starts", {"target": "B"}) for time in onsets])
+    labels = "calibration_starts", "training_starts"
+    write_events(commands, [Event(start + 1.2, label, {}) for label in labels])
+    bench.lab.due["o"], late.due["o"] = (markers.data, {}), (commands.data, {})
+    bench._scheduler.next()
+    assert len(bench.probe.said("trial_kept")) == 3
+    assert bench.probe.said("training_starts") == [{"trials": 1}]

@@ -15,7 +15,7 @@ from ..paradigms import Paradigm, load_paradigm
 from ..paradigms.archive import Archive
 from ..paradigms.collection import Collection
 from ..pipeline import upstream
-from ._batches import Epoch, command, context_of, is_partial, train_next, write_epochs
+from ._batches import Epoch, command, context_of, is_partial, onset_of, train_next, write_epochs
 from ._node import EpochNode
 from ._ports import checked, read_epochs, read_events, to_index, write_events
 from ._running import running, storable
@@ -107,10 +107,17 @@ class Calibration(EpochNode):
             self._check_channels()
         if "calibration" in self.i_calibration.meta:
             self._adopt(self.i_calibration.meta["calibration"], None)
-        if epochs := read_epochs(self):
-            write_epochs(self, "o", filter(None, map(self._take, epochs)))
-        for event in read_events(self):
-            self._obey(event.label, event.data)
+        epochs, events = read_epochs(self), read_events(self)
+        # After a stall, one tick may bring both the start of a calibration and its first trials.
+        starts = [n for n, event in enumerate(events) if event.label == self._start_calibration]
+        split = starts[-1] + 1 if starts else 0
+        old = sum(onset_of(port) < events[split - 1].time for port in epochs) if starts else 0
+        passed: list[Epoch] = []
+        for ports, commands in (epochs[:old], events[:split]), (epochs[old:], events[split:]):
+            passed += filter(None, map(self._take, ports))
+            for event in commands:
+                self._obey(event.label, event.data)
+        write_epochs(self, "o", passed)
         if done := self._archive.poll():
             self._finish(*done)
         if self._undrafted and self._archive.idle:
