@@ -9,7 +9,8 @@ Node = Mapping[str, Any]
 Graph = Mapping[str, Any]
 
 _EPOCHING = ("EpochOnMarker", "Samples", "Epoch")
-_TRAINED = ("Calibration", "CCAFilterBank", "LDA", "Decoder", "Pipeline")
+DECODING = ("CCAFilterBank", "LDA", "Decoder", "Pipeline")
+_TRAINED = ("Calibration", *DECODING)
 
 
 def own_class(node: Node) -> str | None:

@@ -1,20 +1,14 @@
 """A recording stores the graph that ran, and the analyses follow it or say that they do not."""
 
-import json
-import os
-import sys
-from unittest import mock
-
 import pytest
 import yaml
-from click.testing import CliRunner
+from commands import command
 from editing import replace_node, set_params, write_graphs
-from playing import Player
+from playing import Player, bare
 from running import Running
 from toy_eeg import toy_recording
 from waiting import free_port
 
-from timeflux_spatialssvep.cli import main
 from timeflux_spatialssvep.io import read_recording
 from timeflux_spatialssvep.pipeline import params_of
 
@@ -23,13 +17,6 @@ STEPS = [
     {"module": "mne.decoding", "class": "Vectorizer"},
     {"module": "sklearn.linear_model", "class": "LogisticRegression"},
 ]
-
-
-def command(*arguments):
-    with mock.patch.dict(os.environ), mock.patch.object(sys, "path", list(sys.path)):
-        result = CliRunner().invoke(main, list(map(str, arguments)))
-    assert result.exit_code == 0, result.output
-    return json.loads(result.stdout) if "--json" in arguments else result.stdout
 
 
 def record(folder, edit):
@@ -42,7 +29,7 @@ def record(folder, edit):
         edit(graphs := yaml.safe_load(command("graph", "external", *typed))["graphs"])
         with Running.graph(write_graphs(graphs, folder), folder, PORT=port) as run:
             player.connect(run)
-            player.play(run, [(event.time, event.label) for event in recording.markers()])
+            player.play(run, bare(recording))
             run.logged("selected", 6)
     [path] = folder.rglob("*.xdf")
     return path

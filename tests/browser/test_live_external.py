@@ -1,14 +1,14 @@
 """The operator's page, beside a lab's own stimulus."""
 
 from browsing import button, expect, selections, visit
-from playing import Player
+from playing import Player, bare
 from running import Running
 from toy_eeg import toy_recording
 
 
 def test_the_operator_sees_the_markers_recalibrates_and_loads(page, tmp_path):
     recording = toy_recording(["left", "right"], each=9)
-    markers = [(event.time, event.label) for event in recording.markers()]
+    markers = bare(recording)
     settings = {"EVENTS": "left,right", "FREQUENCY": 15, "WINDOW": "0,1", "TRAIN": 10}
     with Player(recording) as player:
         settings |= {"STREAM": player.stream, "MARKERS": player.markers}

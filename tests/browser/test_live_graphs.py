@@ -1,15 +1,13 @@
 """Plain graphs under plain `timeflux`, and a lab's own app, from Start to selections."""
 
-import json
 import shutil
 
 import pytest
 from browsing import CALIBRATION_MS, QUICK, button, expect, selections, until, visit
-from click.testing import CliRunner
+from commands import command
 from editing import read_graphs, replace_node, set_params, use_free_ports, write_graphs
 from running import Running
 
-from timeflux_spatialssvep.cli import main
 from timeflux_spatialssvep.io import read_recording
 from timeflux_spatialssvep.locations import GRAPHS
 from timeflux_spatialssvep.paradigms import load_paradigm
@@ -75,7 +73,7 @@ def test_brainflows_synthetic_board_calibrates_and_selects(page, tmp_path):
     with start(graphs, "board", tmp_path, 2) as host:
         assert len(use(page, host, "board", 2)) == 2
     [saved] = tmp_path.glob("saved/*/*-epo.fif")
-    found = json.loads(CliRunner().invoke(main, ["inspect", str(saved), "--json"]).stdout)
+    found = command("inspect", saved, "--json")
     assert found["channels"] == graphs[0]["nodes"][0]["params"]["channels"]
     assert (found["rate"], found["epochs"]) == (250, 8) and "ERROR" not in host.log
 

@@ -6,7 +6,7 @@ from unittest import mock
 
 import pytest
 import yaml
-from click.testing import CliRunner
+from commands import command
 from playing import selected
 from running import Running
 from timeflux.core.manager import Manager
@@ -14,7 +14,6 @@ from timeflux.core.scheduler import Scheduler
 from timeflux.core.worker import Worker
 from waiting import free_port
 
-from timeflux_spatialssvep.cli import main
 from timeflux_spatialssvep.io import write_recording
 from timeflux_spatialssvep.locations import GRAPHS
 from timeflux_spatialssvep.paradigms import load_paradigm
@@ -29,13 +28,6 @@ def own_process(tmp_path, monkeypatch):
     """The command sets variables and the path, as Timeflux does."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", list(sys.path))
-
-
-def printed(*arguments):
-    with mock.patch.dict(os.environ):
-        result = CliRunner().invoke(main, ["graph", *map(str, arguments)])
-    assert result.exit_code == 0, result.output
-    return result.stdout
 
 
 def as_timeflux_reads(text, folder):
@@ -58,7 +50,9 @@ def tick(graph):
 @pytest.mark.parametrize("app", ["dial", "navigation"])
 def test_a_shipped_plain_graph_is_what_the_command_prints(app):
     shipped = (GRAPHS / "plain" / f"{app}.yaml").read_text(encoding="utf-8")
-    assert shipped == printed(app), f"run `spatialssvep graph {app} > graphs/plain/{app}.yaml`"
+    assert shipped == command("graph", app), (
+        f"run `spatialssvep graph {app} > graphs/plain/{app}.yaml`"
+    )
     assert len(shipped.splitlines()) <= 110, "it should be read in about two screens"
 
 
@@ -75,7 +69,9 @@ def test_a_shipped_plain_graph_is_what_the_command_prints(app):
     ],
 )
 def test_timeflux_builds_and_ticks_any_printed_graph(tmp_path, request_):
-    [graph] = as_timeflux_reads(printed(*request_.split(), "--port", free_port()), tmp_path)
+    [graph] = as_timeflux_reads(
+        command("graph", *request_.split(), "--port", free_port()), tmp_path
+    )
     assert params_of([graph], "App") is None
     assert not tick(graph)["sub"]._subscription.silent
 
@@ -89,7 +85,7 @@ def test_every_graph_of_the_first_release_still_builds(tmp_path, released_folder
 
 def test_settings_become_values(tmp_path):
     settings = "-e WINDOW=0.2,2 -e MAINS=60 -e STOP=0.8 -e CHANNELS=O1,O2,Oz -e BROKER_PORT=6001"
-    graphs = as_timeflux_reads(printed("dial", *settings.split()), tmp_path)
+    graphs = as_timeflux_reads(command("graph", "dial", *settings.split()), tmp_path)
     assert params_of(graphs, "EpochOnMarker")["window"] == [0.2, 2]
     assert params_of(graphs, "Notch") == {"frequency": 60}
     assert params_of(graphs, "Decoder")["stop"] == 0.8
@@ -106,7 +102,7 @@ def test_a_users_text_stays_text(tmp_path, text):
     paradigm["targets"][0]["label"] = paradigm["title"] = text
     paradigm["targets"][1]["label"] = "other"
     (tmp_path / "mine.yaml").write_text(yaml.safe_dump(paradigm), encoding="utf-8")
-    graphs = as_timeflux_reads(printed("mine.yaml", "-e", f"PARTICIPANT={text}"), tmp_path)
+    graphs = as_timeflux_reads(command("graph", "mine.yaml", "-e", f"PARTICIPANT={text}"), tmp_path)
     protocol = params_of(graphs, "Protocol")
     assert protocol["participant"] == text and text in params_of(graphs, "Decoder")["positions"]
     assert load_paradigm(protocol["paradigm"]) == load_paradigm(paradigm)
@@ -115,7 +111,7 @@ def test_a_users_text_stays_text(tmp_path, text):
 def test_a_printed_graph_decodes_and_takes_the_port_that_is_typed(tmp_path):
     recording = simulate("board", trials=6, gain=4, lapses=False)
     write_recording(tmp_path / "board.xdf", recording)
-    text = printed("board", "--source", "replay", "-e", "FILE=board.xdf", "-e", "SPEED=50")
+    text = command("graph", "board", "--source", "replay", "-e", "FILE=board.xdf", "-e", "SPEED=50")
     (tmp_path / "plain.yaml").write_text(text, encoding="utf-16")  # As PowerShell's > writes it.
     port = free_port()
     with Running.cli(["run", "plain.yaml", "--port", port, "-e", "STOP=off"], tmp_path) as run:

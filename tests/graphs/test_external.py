@@ -6,14 +6,13 @@ import sys
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
+from commands import command
 from connector import unique
 from editing import read_graphs, replace_node, set_params, write_graphs
-from playing import Client, Player, recorded, recording_of, selected
+from playing import Client, Player, bare, recorded, recording_of, selected
 from running import Running
 from toy_eeg import CHANNELS, toy_recording
 
-from timeflux_spatialssvep.cli import main
 from timeflux_spatialssvep.io import load_calibration, read_recording
 from timeflux_spatialssvep.locations import GRAPHS
 
@@ -21,20 +20,10 @@ TOY = {"EVENTS": "left,right", "FREQUENCY": 15, "WINDOW": "0,1", "DECODER": "lik
 TWELVE = ",".join(str(9.25 + 0.5 * step) for step in range(12))
 
 
-def command(*arguments):
-    result = CliRunner().invoke(main, list(map(str, arguments)))
-    assert result.exit_code == 0, result.output
-    return json.loads(result.stdout) if "--json" in arguments else result.stdout
-
-
 def external(player, folder, **settings):
     settings = {"STREAM": player.stream, "MARKERS": player.markers} | settings
     typed = [word for name, value in settings.items() for word in ("-e", f"{name}={value}")]
     return Running.cli(["run", "external", *typed], folder)
-
-
-def bare(recording):
-    return [(event.time, event.label) for event in recording.markers()]
 
 
 @pytest.mark.parametrize(

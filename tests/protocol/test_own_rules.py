@@ -3,11 +3,10 @@
 import sys
 
 import pytest
-from click.testing import CliRunner
+from commands import command
 from running import Running
 from sitting import Sitting
 
-from timeflux_spatialssvep.cli import main
 from timeflux_spatialssvep.io import load_calibration, read_recording
 from timeflux_spatialssvep.paradigms import load_paradigm
 
@@ -60,8 +59,7 @@ def test_no_stored_file_causes_the_class_to_be_imported(lab, tmp_path):
         ["evaluate", calibration, "--folds", 3],
         ["report", recording, "--out", tmp_path / "report.html"],
     ):
-        result = CliRunner().invoke(main, list(map(str, arguments)))
-        assert result.exit_code == 0, result.output
+        command(*arguments)
     with Sitting("board", tmp_path, CALIBRATION=str(calibration), WINDOW=(0.15, 1), GAIN=6) as run:
         run.select(1)
     with Running.cli(["run", "board"], tmp_path, SOURCE="replay", FILE=recording, SPEED=50) as run:

@@ -80,6 +80,11 @@ class Client:
         return self._samples
 
 
+def bare(recording):
+    """Return a recording's trials as markers to play."""
+    return [(event.time, event.label) for event in recording.markers()]
+
+
 def recording_of(run):
     """Return the path of the file that a run is writing."""
     return run.until(lambda: re.findall(r"Recording to (.*\.xdf)", run.log), "a recording")[-1]

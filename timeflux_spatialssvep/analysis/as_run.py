@@ -12,7 +12,7 @@ from ..io import Recording
 from ..limits import MAX_RATE
 from ..paradigms import Filters, Paradigm, load_paradigm
 from ..paradigms.description import Calibration, Decoding
-from ..pipeline import Node, describe, own_class
+from ..pipeline import DECODING, Node, describe, own_class
 from ..streaming.filters import ORDER
 from ..streaming.trials import check_window
 
@@ -26,7 +26,6 @@ _CHAIN = (
     "RejectTrials",
     "Calibration",
 )
-_TRAINED = ("Decoder", "CCAFilterBank", "LDA", "Pipeline")
 
 
 @dataclass
@@ -69,7 +68,7 @@ def as_run(recording: Recording) -> AsRun:
     run = AsRun.described(stated)
     try:
         if nodes := settings.get("pipeline"):
-            first = next((n for n, node in enumerate(nodes) if node["class"] in _TRAINED), None)
+            first = next((n for n, node in enumerate(nodes) if node["class"] in DECODING), None)
             _follow_signal(run, nodes[:first])
             if first is not None:
                 _follow_decoder(run, nodes[first:])

@@ -134,11 +134,10 @@ def _channels(
     eeg = [name for name in recording.eeg if name != find_photodiode(recording, options)[1]]
     if options.channels:
         return list(dict.fromkeys(eeg[n] for n in _match(options.channels, eeg, recording)))
-    dropped = [eeg[n] for n in names.match_present(drop, eeg)]
     if filters.channels:
         wanted = [name for name in filters.channels if not names.match_present(drop, [name])]
         eeg = list(dict.fromkeys(eeg[n] for n in _match(wanted, eeg, recording)))
-    eeg = [name for name in eeg if name not in dropped]
+    eeg = [name for name in eeg if not names.match_present(drop, [name])]
     said = [e.data.get("channels") for e in recording.events if e.label in ("exclude", "excluded")]
     if recording.native and said and said[-1]:
         warnings.append(f"Left out, as the operator chose: {names.listing(said[-1])}.")

@@ -44,7 +44,8 @@ def expand(graph: dict[str, Any], logger: logging.Logger) -> dict[str, Any]:
     for edge in graph.get("edges", ()):
         name, _, port = edge["source"].partition(":")
         if name != app["id"]:
-            edges += [edge] * (edge["target"].partition(":")[0] != app["id"])
+            if edge["target"].partition(":")[0] != app["id"]:
+                edges.append(edge)
         elif port in outputs:
             edges.append(edge | {"source": outputs[port]})
         else:
@@ -70,6 +71,7 @@ def _simplified(part: Part) -> Part:
 
 def _close_loops(part: Part) -> Part:
     """Send each feedback edge through a topic."""
+    # The suffix keeps a name from ending in a number, which Timeflux takes for an epoch's port.
     topics = {
         edge.source: _TOPICS.get(edge.source, "".join(map(_letter, edge.source)) + "_topic")
         for edge in part.feedback

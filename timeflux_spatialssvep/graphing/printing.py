@@ -16,6 +16,7 @@ from pydantic import BaseModel
 from .. import nodes as our_nodes
 from ..locations import GRAPHS
 from ..paradigms import Paradigm, load_paradigm
+from ..parts import Edge
 from ..pipeline import own_class
 from .expansion import PUB, SUB
 
@@ -33,19 +34,20 @@ def print_graphs(graphs: Sequence[Mapping[str, Any]], heading: str) -> str:
     anchors: list[Paradigm] = []
     for graph in graphs:
         lines += [f"  - id: {_flow(graph['id'])}", f"    rate: {_flow(graph['rate'])}"]
-        nodes = _in_order(graph)
+        edges = [Edge(source=e["source"], target=e["target"]) for e in graph.get("edges", ())]
+        nodes = _in_order(graph, edges)
         lines.append("    nodes:")
         lines += [f"      {line}" for node in nodes for line in _node(node, anchors)]
-        if graph.get("edges"):
+        if edges:
             lines.append("    edges:")
-            lines += [f"      {line}" for line in _edges(graph["edges"], nodes)]
+            lines += [f"      {line}" for line in _edges(edges, nodes)]
     return "\n".join(lines) + "\n"
 
 
-def _in_order(graph: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+def _in_order(graph: Mapping[str, Any], edges: Sequence[Edge]) -> list[Mapping[str, Any]]:
     """Sort the nodes as the data flows, with the pair that closes the loop at the end."""
     nodes = {node["id"]: node for node in graph["nodes"]}
-    flow = networkx.DiGraph(_ends(edge) for edge in graph.get("edges", ()))
+    flow = networkx.DiGraph(edge.ends for edge in edges)
     if unknown := sorted(set(flow) - set(nodes)):
         raise ValueError(f"An edge names the node '{unknown[0]}', and there is none.")
     flow.add_nodes_from(nodes)
@@ -56,29 +58,23 @@ def _in_order(graph: Mapping[str, Any]) -> list[Mapping[str, Any]]:
     return [nodes[name] for name in order if name in nodes]
 
 
-def _ends(edge: Mapping[str, str]) -> tuple[str, str]:
-    return edge["source"].partition(":")[0], edge["target"].partition(":")[0]
-
-
-def _edges(edges: Sequence[Mapping[str, str]], nodes: list[Mapping[str, Any]]) -> Iterator[str]:
+def _edges(edges: Sequence[Edge], nodes: list[Mapping[str, Any]]) -> Iterator[str]:
     place = {node["id"]: number for number, node in enumerate(nodes)}
 
-    def group(edge: Mapping[str, str]) -> int:
-        source, target = _ends(edge)
-        return (
-            2
-            if target == PUB or source == SUB
-            else int(bool({"protocol", "ui"} & {source, target}))
-        )
+    def group(edge: Edge) -> int:
+        source, target = edge.ends
+        if target == PUB or source == SUB:
+            return 2
+        return 1 if {"protocol", "ui"} & {source, target} else 0
 
     for number, heading in enumerate(_HEADINGS):
         chosen = [edge for edge in edges if group(edge) == number]
         if number < 2:
-            chosen.sort(key=lambda edge: [place[end] for end in reversed(_ends(edge))])
+            chosen.sort(key=lambda edge: [place[end] for end in reversed(edge.ends)])
         if chosen and "protocol" in place:
             yield f"# {heading}"
         for edge in chosen:
-            yield f"- {_flow({key: edge[key] for key in ('source', 'target')})}"
+            yield f"- {_flow(edge)}"
 
 
 def _node(node: Mapping[str, Any], anchors: list[Paradigm]) -> Iterator[str]:
@@ -120,7 +116,8 @@ def _named(value: Any, anchors: list[Paradigm]) -> Any:
     if shipped and value.name != "external" and load_paradigm(value.name) == value:
         return value.name
     known = value in anchors
-    anchors += [value] * (not known)
+    if not known:
+        anchors.append(value)
     name = "paradigm" + str(anchors.index(value) or "")
     if known:
         return _Alias(f"*{name}")

@@ -25,9 +25,9 @@ def identity(port: Port) -> Hashable:
     return port.meta.get("epoch", {}).get("number"), str(context_of(port).get("trial"))
 
 
-def onset_of(port: Port) -> float:
+def onset_of(port: Port) -> pd.Timestamp:
     """Return the time of an epoch's marker or, if it has none, of its first sample."""
-    return pd.Timestamp(port.meta.get("epoch", {}).get("onset", port.data.index[0])).value / 1e9
+    return pd.Timestamp(port.meta.get("epoch", {}).get("onset", port.data.index[0]))
 
 
 def is_partial(port: Port) -> bool:

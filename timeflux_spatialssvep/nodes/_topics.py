@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from timeflux.core.io import Port
 
-from ._node import filled
+from ._node import MergingPort
 
 PROBLEMS = "problems"
 _subscriptions: "weakref.WeakSet[Subscription]" = weakref.WeakSet()
@@ -21,7 +21,7 @@ class Subscription:
     """
 
     def __init__(self, topics: Sequence[str]) -> None:
-        self.messages: dict[str, list[Port]] = {topic: [] for topic in topics}
+        self.inboxes = {topic: MergingPort() for topic in topics}
         self.silent = set(topics) - {PROBLEMS}
         _subscriptions.add(self)
 
@@ -31,8 +31,9 @@ def publish(topic: str, port: Port) -> None:
     shared = False
     for subscription in _subscriptions:
         subscription.silent.discard(topic)
-        if topic in subscription.messages and (port.ready() or port.meta):
+        if topic in subscription.inboxes and (port.ready() or port.meta):
             data = port.data if port.ready() else None
             data = data.copy() if shared and data is not None else data
-            subscription.messages[topic].append(filled(data, dict(port.meta or {})))
+            inbox = subscription.inboxes[topic]
+            inbox.data, inbox.meta = data, dict(port.meta or {})
             shared = True

@@ -110,8 +110,10 @@ class Calibration(EpochNode):
         epochs, events = read_epochs(self), read_events(self)
         # After a stall, one tick may bring both the start of a calibration and its first trials.
         starts = [n for n, event in enumerate(events) if event.label == self._start_calibration]
-        split = starts[-1] + 1 if starts else 0
-        old = sum(onset_of(port) < events[split - 1].time for port in epochs) if starts else 0
+        split = old = 0
+        if starts:
+            split, start = starts[-1] + 1, events[starts[-1]].time
+            old = sum(onset_of(port).value / 1e9 < start for port in epochs)
         passed: list[Epoch] = []
         for ports, commands in (epochs[:old], events[:split]), (epochs[old:], events[split:]):
             passed += filter(None, map(self._take, ports))

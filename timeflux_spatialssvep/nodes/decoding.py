@@ -16,7 +16,7 @@ from timeflux.core.io import Port
 from .. import estimators
 from ..userfiles import suggest
 from ._background import in_background
-from ._batches import Epoch, context_of, identity, is_partial, train_next, write_epochs
+from ._batches import Epoch, context_of, identity, is_partial, onset_of, train_next, write_epochs
 from ._node import EpochNode
 from ._ports import checked
 from ._trainable import Batch, Trainable
@@ -317,6 +317,5 @@ def _features(values: np.ndarray, port: Port) -> Epoch:
 
 def _seconds(port: Port) -> float:
     """Return the time from the marker to the end of the epoch's last sample."""
-    onset = port.meta.get("epoch", {}).get("onset", port.data.index[0])
-    span = (port.data.index[-1] - pd.Timestamp(onset)).total_seconds()
+    span = (port.data.index[-1] - onset_of(port)).total_seconds()
     return round(span + 1 / port.meta["rate"], 4) if port.meta.get("rate") else span

@@ -2,7 +2,6 @@
 
 from typing import Annotated
 
-import pandas as pd
 from pydantic import Field, StringConstraints
 from timeflux.core.node import Node
 
@@ -11,7 +10,6 @@ from ._ports import checked
 from ._process import Process
 from ._topics import Subscription, publish
 
-# Timeflux takes a port whose name ends in `_1` for an epoch's, and removes it after each tick.
 Topic = Annotated[str, StringConstraints(pattern=r"^[A-Za-z]\w*$")]
 
 
@@ -74,10 +72,8 @@ class LocalSub(Node):
                 "Timeflux's Pub and Sub.",
                 listing(sorted(silent)),
             )
-        for topic, messages in self._subscription.messages.items():
-            if messages:
+        for topic, inbox in self._subscription.inboxes.items():
+            if inbox.deliveries():
                 port = getattr(self, f"o_{topic}")
-                frames = [message.data for message in messages if message.ready()]
-                port.data = pd.concat(frames) if len(frames) > 1 else next(iter(frames), None)
-                port.meta = {key: value for each in messages for key, value in each.meta.items()}
-                messages.clear()
+                port.data, port.meta = inbox.data, inbox.meta
+                inbox.clear()
