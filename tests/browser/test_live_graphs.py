@@ -1,5 +1,6 @@
 """Plain graphs under plain `timeflux`, and a lab's own app, from Start to selections."""
 
+import re
 import shutil
 
 import pytest
@@ -97,6 +98,7 @@ def test_a_labs_own_app_runs_from_outside_the_checkout(page, tmp_path):
         label = page.locator(".target bdi").last
         assert label.evaluate("text => text.scrollWidth <= text.clientWidth"), "it is off centre"
         page.reload()
+        expect(page.get_by_text(re.compile("Lamp: [2-5] of 5"))).to_be_visible()
         expect(page.get_by_text("Lamp: 0 of 5")).to_have_count(0)
         assert until(page, "spy.state.app.level") >= 2
     [path] = tmp_path.rglob("*.xdf")

@@ -7,6 +7,7 @@ from unittest import mock
 import pytest
 import yaml
 from commands import command
+from editing import set_params
 from playing import selected
 from running import Running
 from timeflux.core.manager import Manager
@@ -118,3 +119,19 @@ def test_a_printed_graph_decodes_and_takes_the_port_that_is_typed(tmp_path):
         assert run.wait() == 0
     assert selected(run) == [marker.label for marker in recording.markers()[16:]]
     assert f":{port}/board/" in run.log and "takes no notice of STOP" in run.log
+
+
+@pytest.mark.parametrize(
+    ("edits", "message"),
+    [
+        ({}, None),
+        ({"EpochOnMarker": {"window": [0.15, 4]}}, "The epochs last longer than the flicker"),
+        ({"Decoder": {"frequencies": [12]}}, "15 Hz, which Decoder is not told of"),
+    ],
+)
+def test_an_edit_that_the_page_does_not_follow_is_told_to_the_operator(tmp_path, edits, message):
+    graphs = as_timeflux_reads(command("graph", "dial", "--port", free_port()), tmp_path)
+    set_params(graphs, **edits)
+    problems = tick(graphs[0])["protocol"]._session.view()["problems"]
+    told = [each["text"] for each in problems if each["id"] == "graph"]
+    assert message in told[0] if message else not told

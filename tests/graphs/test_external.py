@@ -203,3 +203,40 @@ def test_our_nodes_work_with_the_edges_of_timefluxs_own_apps(tmp_path, stock):
             assert [each["result"] for each in said("predict")] == [
                 label for _, label in trials[10:]
             ]
+
+
+def test_json_markers_name_the_onset_and_hold_the_class_under_a_key(tmp_path):
+    recording = toy_recording(["left", "right"], each=8)
+    markers = []
+    for number, (time, label) in enumerate(bare(recording)):
+        markers.append((time - 0.2, json.dumps({"event": "cue", "side": label, "n": number})))
+        markers.append((time, json.dumps({"event": "go", "n": number})))
+    settings = TOY | {"MARKER_KEY": "side", "TRIAL_MARKER": "go", "TRAIN": 10}
+    with Player(recording) as player, external(player, tmp_path, **settings) as run:
+        player.connect(run)
+        player.play(run, markers)
+        run.logged("selected", 6)
+        trials = read_recording(recording_of(run))
+    assert selected(run) == [label for _, label in bare(recording)[10:]]
+    assert trials.markers()[0].time - trials.times[0] == pytest.approx(1, abs=0.01)
+
+
+def test_an_app_with_a_page_records_a_labs_own_events_and_never_acts_on_them(tmp_path):
+    toy = toy_recording(each=1)
+    recording = dataclasses.replace(
+        toy, data=toy.data[:4], channels=list("wxyz"), kinds=["eeg"] * 4
+    )
+    graphs, sent = (
+        read_graphs(GRAPHS / "examples" / "into_app.yaml"),
+        ["start", "sync", "selection"],
+    )
+    with Player(recording) as player:
+        set_params(graphs, LSLInlet={"name": player.stream, "markers": player.markers})
+        set_params(graphs, App={"paradigm": "dial", "settings": {}})
+        with Running.graph(write_graphs(graphs, tmp_path), tmp_path) as run:
+            player.connect(run)
+            player.play(run, list(enumerate(sent, 1)))
+            found = recorded(run)
+    assert found.channels == ["O1", "Oz", "O2", "Pz"]
+    assert [event.data["label"] for event in found.events if event.label == "note"] == sent
+    assert not {"cue", *sent} & {event.label for event in found.events}

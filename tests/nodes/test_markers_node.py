@@ -8,7 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scheduling import Bench
 
+from timeflux_spatialssvep.events import Event
 from timeflux_spatialssvep.nodes import Markers
+from timeflux_spatialssvep.nodes._circuit import Supply
+from timeflux_spatialssvep.nodes._node import filled
+from timeflux_spatialssvep.nodes._ports import write_events
 from timeflux_spatialssvep.streaming.chunks import Chunk
 from timeflux_spatialssvep.streaming.trigger_codes import TriggerCodes
 
@@ -113,3 +117,19 @@ def test_biosemis_flags_idle_lines_and_photodiode_are_no_codes():
     words = np.array([0, 0, 2, 2, 2, 2, 0, 0]) | np.array([0, 1, 1, 0, 1, 0, 1, 0]) << 7
     words = (words | 0xFF00 | 1 << 23 | np.arange(8) // 4 << 22) - (1 << 24)
     assert codes_in(words, photodiode="Trig1:7") == [(2, "2")]
+
+
+@pytest.mark.parametrize(
+    ("options", "finished", "more"),
+    [({"train": 6}, True, 0), ({"train": 6}, False, 2), ({"extend": 2}, True, 4)],
+)
+def test_a_loaded_calibration_is_used_resumed_or_extended(options, finished, more):
+    log, loaded = Supply(), filled(None, {})
+    edges = "lab > markers:events", "log > markers:log", "markers:events > probe:events"
+    bench = Bench(*edges, markers=Markers(["left", "7"], **options), log=log)
+    about = {"counts": {"left": 2, "7": 2}, "finished": finished}
+    write_events(loaded, [Event(bench.now, "calibration_loaded", about)])
+    log.due["o"] = loaded.data, {}
+    for marker in ["left", "7"] * 3:
+        bench.tick(marker)
+    assert [mode for mode, _ in trials(bench)] == ["calibration"] * more + ["use"] * (6 - more)
