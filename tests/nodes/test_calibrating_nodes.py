@@ -1,4 +1,5 @@
 import threading
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -146,6 +147,19 @@ def test_a_fit_that_fails_is_a_problem_and_no_crash():
     assert chain.wait("ready") and not chain.problems()
 
 
+@pytest.mark.parametrize(
+    ("error", "advice"),
+    [(ValueError, "Calibrate again"), (KeyError, "The fault is in the decoder")],
+)
+def test_new_trials_are_advised_only_where_they_could_help(monkeypatch, error, advice):
+    monkeypatch.setattr(DummyClassifier, "fit", mock.Mock(side_effect=error("no fit")))
+    decoder = Decoder(steps=[{"module": "sklearn.dummy", "class": "DummyClassifier"}])
+    chain = Chain(Calibration(), decoder)
+    chain.calibrate(3)
+    text = chain.wait("problem")["text"]
+    assert "no fit" in text and advice in text
+
+
 def test_saving_loading_and_extending_never_touch_an_earlier_file(tmp_path):
     first = Chain(Calibration(folder=tmp_path, participant="p/1"))
     first.epoch("B")
@@ -220,6 +234,27 @@ def test_other_conditions_and_bad_files_are_told_to_the_operator(tmp_path):
     path.write_bytes(path.read_bytes()[:-100])
     with pytest.raises(ValidationError, match="damaged"):
         Calibration(load=path)
+
+
+def test_a_calibration_made_through_other_filters_is_told_to_the_operator(tmp_path):
+    def info(mains, channels):
+        nodes = {"SelectChannels": {"channels": channels}, "Notch": {"frequency": mains}}
+        module = "timeflux_spatialssvep.nodes"
+        return {"pipeline": [{"module": module, "class": c, "params": p} for c, p in nodes.items()]}
+
+    made = Chain(Calibration(folder=tmp_path, participant="p1", info=info(50, None)))
+    made.calibrate(2)
+    path = tmp_path / "p1" / made.wait("calibration_saved")["name"]
+
+    def problems(**conditions):
+        chain = Chain(Calibration(None, tmp_path, "p1", path, info=info(**conditions)))
+        chain.tick()
+        return chain.problems()
+
+    assert not problems(mains=50, channels=CHANNELS)
+    assert "through Notch(frequency=50), not Notch(frequency=60)" in problems(
+        mains=60, channels=None
+    )
 
 
 @pytest.mark.parametrize(
