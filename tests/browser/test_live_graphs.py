@@ -27,6 +27,9 @@ def start(graphs, app, folder, rounds):
         **dict.fromkeys(("Protocol", "UI", "Calibration"), {"paradigm": described}),
         Simulator={"paradigm": described, "gain": 15, "intents": paradigm.labels},
         EpochOnMarker={"window": [first, last]},
+        # A plain graph states these apart from its paradigm. With `idle`, a weak trial may select
+        # nothing, by the luck of its noise.
+        Decoder={key: QUICK["decoding"][key] for key in ("stop", "idle")},
         Samples={"length": last - first},
     )
     set_params(graphs, Protocol={"seed": 0})
