@@ -25,13 +25,13 @@ from waiting import free_port
 from timeflux_spatialssvep import clock
 from timeflux_spatialssvep.events import Event
 from timeflux_spatialssvep.io import read_recording, save_calibration
-from timeflux_spatialssvep.io._shared import event_data
 from timeflux_spatialssvep.locations import GRAPHS
 from timeflux_spatialssvep.paradigms import load_paradigm
 from timeflux_spatialssvep.simulation import Participant, simulate_calibration
 from timeflux_spatialssvep.simulation.behaviour import Behaviour
 from timeflux_spatialssvep.streaming.interpolation import AHEAD
-from timeflux_spatialssvep.streaming.lsl_reader import Reader, lsl_offset
+from timeflux_spatialssvep.streaming.lsl_reader import Reader
+from timeflux_spatialssvep.streaming.lsl_time import lsl_offset
 
 RATE, CHUNK = 2048, 41
 DOWNSAMPLING = 0.0078  # seconds, from 2048 to 256 Hz; only the split into stages rests on it
@@ -74,9 +74,8 @@ class Amplifier(threading.Thread):
         person, behaviour, origin = self._person, Behaviour(self._person), clock.now()
         while not self.done.is_set():
             while self._markers.markers:
-                stamp, (label, data) = self._markers.markers.popleft()
-                self.events.append(Event(stamp, label, event_data(data)))
-                behaviour.handle(self.events[-1]._replace(time=stamp - origin))
+                self.events.append(event := self._markers.markers.popleft())
+                behaviour.handle(event._replace(time=event.time - origin))
             end = (person.samples + CHUNK - 1) / RATE
             if behaviour.horizon(clock.now() - origin) < end:
                 self.done.wait(max(0.001, origin + end - clock.now()))

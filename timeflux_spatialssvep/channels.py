@@ -14,13 +14,22 @@ _NUMBER = r"[ _.#-]*\d*"
 _PATTERNS: dict[Kind, str] = {
     "photodiode": rf".*(photo|diode).*|(pd|lux|light|opto|optical)([ _-]?sensor)?{_NUMBER}",
     "eog": r".*eog.*|[hv]eo[lrud]?|[lis]o[12]|[lr]oc|h[lr]|v[ab]",
-    "trigger": rf".*(trigger|marker).*|(status|trig|trg|sti|stim|events?|mrk|ttl|din){_NUMBER}",
+    "trigger": (
+        rf".*(trigger|marker).*|(status|trig|trg|sti|stim|events?|mrk|ttl|din){_NUMBER}"
+        r"|digital ios?|event id"
+    ),
     "aux": (
-        r".*(ecg|ekg|emg).*|(aux|misc|acc|gyro|resp|temperature|cq_|batt|counter|timestamp|sample|packet).*"
-        r"|.*[ _-]aux|[xyz]_dir|validation.*|interpolated"
-        rf"|(ex|exg|ext|erg|ana|analog|bip|dc|gsr|eda|ppg|temp|plet|pleth|pulse|spo2|time){_NUMBER}"
+        r".*(ecg|ekg|emg|time[ _]?stamp|quality|impedance|sync).*|.*[ _-](aux|cq)|[xyz]_dir"
+        r"|(aux|misc|acc|gyr|resp|temperature|batt|counter|sample|packet|valid|interpolate).*"
+        r"|(analog|digital|magnet|not used|other|unnamed:|(cq|eq|mot|pow|pm)[_.]).*|mag[ _]?[xyz]"
+        r"|(ex|exg|ext|erg|ana|bip|dc|gsr|eda|ppg|temp|plet|pleth|pulse|spo2|time|bat|cnt|dt|epoch)"
+        rf"{_NUMBER}"
     ),
 }
+_ELECTRODE = re.compile(
+    r"(fp|af|ft|fc|tp|cp|po|oi|afp|aff|fft|ffc|ftt|fcc|ttp|ccp|tpp|cpp|ppo|poo|[ftcpoinm])"
+    r"(z|\d\d?h?)|[a-h]\d+|(eeg|exg channel)[ _-]?\d+"
+)
 # The sizes of BioSemi's caps. MNE lists their electrodes in the order of the sockets.
 _CAPS = (256, 160, 128, 64, 32, 16)
 
@@ -28,7 +37,7 @@ _CAPS = (256, 160, 128, 64, 32, 16)
 def _plain(name: str) -> str:
     """Drop what recorders add to a name: case, padding, `_Box1`, `EEG ` and `-REF`."""
     name = re.sub(r"_box1$", "", name.strip().casefold()).rstrip(". ")
-    return re.sub(r"^eeg[ _-]+(?=[a-z])|-(ref|le|avg)$", "", name)
+    return re.sub(r"^eeg[ _.-]+(?=[a-z])|-(ref|le|avg)$", "", name)
 
 
 @functools.lru_cache(maxsize=4096)
@@ -41,6 +50,11 @@ def kind(name: str) -> Kind:
         if any(re.fullmatch(pattern, form) for form in forms):
             return found
     return "eeg"
+
+
+def is_electrode(name: str) -> bool:
+    """Whether a name is that of an electrode, as `Oz`, `A17` and `EEG 3` are and `Ch3` is not."""
+    return bool(_ELECTRODE.fullmatch(_plain(name)))
 
 
 def listing(names: Sequence[str], most: int = 12) -> str:

@@ -23,7 +23,9 @@ def make_plan(settings: Settings, source: str, wired: bool = False) -> dict[str,
     if settings.SOURCE == "replay":
         if not settings.FILE:
             raise ValueError("A replay needs a recording. Give it with -e FILE=PATH.")
-        recording = read_recording(settings.FILE, settings.STREAM)
+        recording = read_recording(
+            settings.FILE, settings.STREAM, settings.RATE, settings.UNIT, settings.MARKER_KEY
+        )
     if recording and recording.settings.get("paradigm"):
         content, name = read_paradigm(_recorded(recording))
         settings.PHOTODIODE = settings.PHOTODIODE or recording.settings.get("photodiode")
@@ -147,6 +149,8 @@ def _changes(settings: Settings) -> dict[str, dict[str, Any]]:
         if (value := getattr(settings, name)) is not None:
             off = name in ("STOP", "MAINS") and not value
             changes.setdefault(section, {})[key] = None if off else value
+    if settings.MAINS is not None:
+        changes["filters"]["measure_mains"] = False
     if settings.ROUNDS:
         changes["calibration"]["min_rounds"] = None
     if settings.PHOTODIODE:

@@ -6,8 +6,10 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 import pydantic
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
+from .limits import MAX_RATE
+from .units import check_unit
 from .userfiles import explain
 
 PREFIX = "SPATIALSSVEP_"
@@ -108,9 +110,10 @@ class Settings(BaseModel):
     ADAPT: bool | None = None
     """Let the decoder follow slow changes. By default the paradigm's."""
     MAINS: Annotated[Literal[0, 50, 60], BeforeValidator(lambda v: int(_off(v)))] | None = None
-    """The notch: 50, 60 or `off`. By default the paradigm's."""
+    """The notch: 50, 60 or `off`. By default the paradigm's, or else where the hum is measured."""
     CHANNELS: Names | None = None
-    """The EEG channels to use, separated by commas. By default the paradigm's, or all."""
+    """The channels to use as EEG, separated by commas. By default the paradigm's, or all that are
+    named as EEG and look like it."""
     EXCLUDE: Names = []
     """Channels to keep from the decoder."""
     PHOTODIODE: str | None = None
@@ -118,7 +121,13 @@ class Settings(BaseModel):
     LATE_FRAMES: Annotated[Number, Field(ge=0, le=1)] | None = None
     """The share of late frames that spoils a trial. 1 turns the screen's checks off."""
     STREAM: str | None = None
-    """The name of the LSL stream, or of one in a replay. By default any EEG, or `BioSemi`."""
+    """The LSL stream, or one in a replay: its name, `NAME@HOST`, source id or `NAME#N`. By default
+    any EEG, or `BioSemi`."""
+    UNIT: Annotated[str, AfterValidator(check_unit)] | None = None
+    """`lsl` and `replay`: the unit of the EEG's numbers, `V`, `mV`, `uV` or `nV`, if the one that
+    is stated is wrong."""
+    RATE: Annotated[Number, Field(gt=0, le=MAX_RATE)] | None = None
+    """`lsl` and `replay`: the sampling rate in Hz, if none is stated or a wrong one."""
     SIMULATED: bool = False
     """`lsl`: the stream is a simulator's, so the pages and the files must say so."""
     MONTAGE: str | None = None
@@ -148,7 +157,8 @@ class Settings(BaseModel):
     TRIGGER: str | None = None
     """`external`: the channel of the EEG whose codes are the markers."""
     MARKER_KEY: str | None = None
-    """`external`: the key of a JSON marker that holds the class."""
+    """`external` and `replay`: the key of a JSON marker that holds the class, or the name or
+    number of the marker stream's channel that does."""
     TRIAL_MARKER: str | None = None
     """`external`: the marker that begins a trial, if that is not the class itself."""
     CALIBRATION_MARKER: str | None = None

@@ -11,9 +11,8 @@ graphs:
         class: BrainFlow
         params:
           board: synthetic
-          channels: &eeg [Fz, C3, Cz, C4, P3, Pz, P4, PO7, PO3, POz, PO4, PO8, O1, Oz, O2, Iz]
-      # BrainFlow sends its other rows too, so name the EEG.
-      - {id: select, module: timeflux_spatialssvep.nodes, class: SelectChannels, params: {channels: *eeg}}
+          channels: [Fz, C3, Cz, C4, P3, Pz, P4, PO7, PO3, POz, PO4, PO8, O1, Oz, O2, Iz]
+      - {id: select, module: timeflux_spatialssvep.nodes, class: SelectChannels}
       - {id: bandpass, module: timeflux_spatialssvep.nodes, class: Bandpass, params: {low: 10, high: 48}}
       - id: epochs
         module: timeflux_spatialssvep.nodes

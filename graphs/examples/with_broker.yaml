@@ -14,7 +14,7 @@ graphs:
       - {id: select, module: timeflux_spatialssvep.nodes, class: SelectChannels}
       - {id: downsample, module: timeflux_spatialssvep.nodes, class: Downsample, params: {rate: 256}}
       - {id: bandpass, module: timeflux_spatialssvep.nodes, class: Bandpass, params: {low: 1, high: 60}}
-      - {id: notch, module: timeflux_spatialssvep.nodes, class: Notch, params: {frequency: 50}}
+      - {id: notch, module: timeflux_spatialssvep.nodes, class: Notch}
       - {id: pub, module: timeflux.nodes.zmq, class: Pub, params: {topic: signal}}
     edges:
       - {source: "sub:stage_events", target: "source:events"}

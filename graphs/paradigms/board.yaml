@@ -16,5 +16,5 @@ stimuli:
     waveform: square # or sine
 timing: {cue: 1, window: [0.15, 3], feedback: 1.5}
 calibration: {rounds: 20, min_rounds: 5}
-filters: {band: [1, 60], notch: 50, rate: 256}
+filters: {band: [1, 60], rate: 256}
 decoding: {decoder: auto, stop: 0.95, idle: true, adapt: true}

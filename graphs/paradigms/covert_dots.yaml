@@ -10,7 +10,7 @@ stimuli:
   - &red {shape: dots, size: 20, inner: 2, color: red, frequency: 12, duty: 0.4, target: red, speed: -3.5}
 timing: {cue: 2, window: [0, 4], rest: 1, jitter: 0.5, feedback: 1, round_pause: 0, block_rounds: 13, block_pause: 30}
 calibration: {rounds: 25, min_rounds: 10}
-filters: {band: [2, 60], notch: 50, rate: 256}
+filters: {band: [2, 60], rate: 256}
 decoding: {decoder: auto, stop: 0.95, idle: false, adapt: false}
 
 presets:

@@ -19,7 +19,7 @@ timing:
   block_rounds: 10
   block_pause: 30
 calibration: {rounds: 30, min_rounds: 10, eye_limit: 1}
-filters: {band: [1, 60], notch: 50, rate: 256}
+filters: {band: [1, 60], rate: 256}
 decoding: {decoder: auto, stop: 0.95, idle: false, adapt: false}
 
 presets:

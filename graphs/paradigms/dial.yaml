@@ -16,7 +16,7 @@ stimuli:
   - {shape: disc, size: 27, frequency: 15}
 timing: {cue: 1, window: [0.15, 3], feedback: 0.5, round_pause: 2, block_rounds: 5, block_pause: 20}
 calibration: {rounds: 15, min_rounds: 4}
-filters: {band: [1, 60], notch: 50, rate: 256}
+filters: {band: [1, 60], rate: 256}
 decoding: {decoder: auto, stop: 0.95, idle: true, adapt: true}
 
 presets:

@@ -3,5 +3,5 @@ name: external
 title: External stimulus
 rules: external
 timing: {cue: 1, feedback: 0} # An ITR counts these seconds beside those of the trial.
-filters: {band: [1, 60], notch: 50, rate: 256}
+filters: {band: [1, 60], rate: 256}
 decoding: {decoder: auto, stop: null, idle: false, adapt: false}

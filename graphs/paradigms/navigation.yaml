@@ -13,7 +13,7 @@ stimuli:
 screen: {photodiode: true}
 timing: {cue: 0.7, window: [0.15, 3], feedback: 2, round_pause: 1.5, block_rounds: 10, block_pause: 20}
 calibration: {rounds: 20, min_rounds: 5, reject_artifacts: false}
-filters: {band: [1, 80], notch: 50, rate: 256}
+filters: {band: [1, 80], rate: 256}
 decoding: {decoder: auto, stop: 0.95, idle: true, adapt: true}
 game: {rounds: 16, distance: 6, limit: 25}
 

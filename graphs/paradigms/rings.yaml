@@ -25,7 +25,7 @@ stimuli:
 screen: {gamma: 2.2}
 timing: {cue: 1, window: [0.15, 4], feedback: 0.7, round_pause: 2, block_rounds: 3, block_pause: 20}
 calibration: {rounds: 10, min_rounds: 4}
-filters: {band: [1.5, 80], notch: 50, rate: 256}
+filters: {band: [1.5, 80], rate: 256}
 decoding: {decoder: auto, stop: 0.95, idle: true, adapt: true}
 
 presets:

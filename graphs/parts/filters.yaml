@@ -23,7 +23,7 @@ nodes:
     module: timeflux_spatialssvep.nodes
     class: Notch
     params:
-      frequency: {{ filters.notch }}
+      frequency: {{ filters.mains(frequencies) }}
 {% endif %}
 edges:
   - {source: source, target: select}

@@ -22,18 +22,18 @@ nodes:
 {% endif %}
 {% if OSC_OUT %}
   - id: osc_selections
-    module: timeflux.nodes.osc
-    class: Client
+    module: timeflux_spatialssvep.nodes
+    class: OSCClient
     params: {address: /selection, ip: {{ osc.ip }}, port: {{ osc.port }}}
   - id: osc_markers
-    module: timeflux.nodes.osc
-    class: Client
+    module: timeflux_spatialssvep.nodes
+    class: OSCClient
     params: {address: /marker, ip: {{ osc.ip }}, port: {{ osc.port }}}
 {% endif %}
 {% if HDF5 %}
   - id: hdf5
-    module: timeflux.nodes.hdf5
-    class: Save
+    module: timeflux_spatialssvep.nodes
+    class: HDF5Save
     # It fails on an event that is longer than this.
     params: {path: {{ folder }}, min_itemsize: 16384}
 {% endif %}
@@ -72,4 +72,11 @@ edges:
 feedback:
 {% if RECORD %}
   - {source: "recorder:events", target: "protocol:events_recorder"}
+{% endif %}
+{% if OSC_OUT %}
+  - {source: "osc_selections:events", target: "protocol:events_osc_selections"}
+  - {source: "osc_markers:events", target: "protocol:events_osc_markers"}
+{% endif %}
+{% if HDF5 %}
+  - {source: "hdf5:events", target: "protocol:events_hdf5"}
 {% endif %}

@@ -5,7 +5,7 @@ nodes:
     class: SignalQuality
     params:
       frequencies: {{ frequencies }}
-      mains: {{ filters.notch or 50 }}
+      mains: {{ filters.mains(frequencies) or "auto" }}
 edges:
   - {source: source, target: quality}
   - {source: "quality:events", target: "protocol:events_quality"}

@@ -23,7 +23,7 @@ graphs:
       - id: filtered  # Remove mains hum from the EEG channels, with a causal notch 2.5 Hz wide
         module: timeflux_spatialssvep.nodes
         class: Notch
-        params: {frequency: 50}
+        params: {frequency: auto}
       - id: epochs  # Cut an epoch for each marker, aligned to a fraction of a sample
         module: timeflux_spatialssvep.nodes
         class: EpochOnMarker
@@ -50,7 +50,7 @@ graphs:
       - id: quality  # Report each electrode's state, the strength of the SSVEP and traces to draw
         module: timeflux_spatialssvep.nodes
         class: SignalQuality
-        params: {frequencies: [15], mains: 50}
+        params: {frequencies: [15], mains: auto}
       - id: protocol  # Decide the order of trials, and hold the app's state
         module: timeflux_spatialssvep.nodes
         class: Protocol

@@ -1,3 +1,4 @@
+import json
 import sys
 
 import mne_bids
@@ -38,7 +39,19 @@ def test_runs_are_added_and_read_back_by_mne_bids(tmp_path, export):
     assert list(raw.annotations.description) == ["yes", "BAD cancelled", "help", "selection/yes"]
     assert raw.annotations.onset == pytest.approx([1.0013, 2.0013, 3.0013, 4], abs=2e-6)
     assert raw.annotations.duration == pytest.approx([0.5, 0.5, 0.5, 0])
-    assert raw.info["line_freq"] == 50
+    assert raw.info["line_freq"] is None
+
+
+def test_sidecars_say_only_what_is_known(tmp_path, export):
+    recording = own_recording(rate=256, channels=("O1", "Oz", "Trigger"))
+    recording.data[:2] += 20 * np.sin(2 * np.pi * 60 * np.arange(6 * 256) / 256)
+    recording.data[2] = 0
+    assert export(recording, "--subject", "x").exit_code == 0
+    (sidecar,), (table,) = (tmp_path.rglob(name) for name in ("*_eeg.json", "*_channels.tsv"))
+    about = json.loads(sidecar.read_text())
+    assert (about["Manufacturer"], about["PowerLineFrequency"]) == ("n/a", 60)
+    units = pd.read_csv(table, sep="\t", keep_default_na=False)["units"]
+    assert list(units) == ["µV", "µV", "n/a"]
 
 
 def test_odd_text_gaps_and_nans(tmp_path, export):

@@ -1,6 +1,8 @@
 """The real Timeflux process."""
 
 import json
+import os
+import signal
 import socket
 import sys
 import urllib.request
@@ -10,7 +12,7 @@ import zmq
 from click.testing import CliRunner
 from playing import selected
 from pythonosc.osc_message import OscMessage
-from running import Running
+from running import START_METHODS, Running
 from waiting import free_port, two_free_ports, wait_until
 
 from timeflux_spatialssvep.cli import main
@@ -35,14 +37,15 @@ def board_file(tmp_path_factory):
     return path, [marker.label for marker in recording.markers()]
 
 
-def test_two_run_side_by_side_a_third_is_refused_and_none_outlives_its_end(tmp_path):
+@pytest.mark.parametrize("start", START_METHODS)
+def test_two_run_side_by_side_a_third_is_refused_and_none_outlives_its_end(tmp_path, start):
     with (
-        Running.graph("dial", tmp_path) as plain,
-        Running.cli(["demo", "board", "--no-browser"], tmp_path) as demo,
+        Running.graph("dial", tmp_path, start) as plain,
+        Running.cli(["demo", "board", "--no-browser"], tmp_path, start) as demo,
     ):
         assert "<html" in fetch(f"{plain.serving().url}/dial/")
         assert "<html" in fetch(f"{demo.serving().url}/board/")
-        with Running.cli(["run", "rings", "--port", demo.port], tmp_path) as third:
+        with Running.cli(["run", "rings", "--port", demo.port], tmp_path, start) as third:
             assert third.wait() == 1
             assert f"port {demo.port} is taken" in third.log and "Traceback" not in third.log
         assert len(demo.family()) > 1 and demo.interrupt() == 0
@@ -107,7 +110,8 @@ def test_real_eeg_replayed_through_a_graph_gives_the_offline_predictions(tmp_pat
     assert selected(run) == json.loads(offline.stdout)["predictions"]
 
 
-def test_selections_go_out_on_lsl_osc_the_broker_and_hdf5(tmp_path, board_file):
+@pytest.mark.parametrize("start", START_METHODS)
+def test_selections_go_out_on_lsl_osc_the_broker_and_hdf5(tmp_path, board_file, start):
     path, labels = board_file
     name, broker = f"out{free_port()}", two_free_ports()
     with (
@@ -123,7 +127,7 @@ def test_selections_go_out_on_lsl_osc_the_broker_and_hdf5(tmp_path, board_file):
         settings |= {"OSC_OUT": osc.getsockname()[1], "BROKER_PORT": broker}
         with (
             Running([sys.executable, CLIENT, name], tmp_path) as client,
-            Running.cli(["run", "board"], tmp_path, **settings) as run,
+            Running.cli(["run", "board"], tmp_path, start, **settings) as run,
         ):
             messages = iter(lambda: OscMessage(osc.recv(65536)), None)
             chosen = (message.params[0] for message in messages if message.address == "/selection")
@@ -133,6 +137,30 @@ def test_selections_go_out_on_lsl_osc_the_broker_and_hdf5(tmp_path, board_file):
         assert subscriber.poll(0) and subscriber.recv_multipart()[0] == b"ssvep_events"
     [saved] = tmp_path.glob("recordings/anonymous/*.hdf5")
     assert [marker.label for marker in read_recording(saved).markers()] == labels[:16]
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIGHUP"), reason="a console is closed in another way")
+@pytest.mark.parametrize("start", START_METHODS)
+@pytest.mark.parametrize("program", ["timeflux", "spatialssvep"])
+def test_closing_the_terminal_ends_the_recording_whole(tmp_path, program, start):
+    begin, what = (
+        (Running.graph, "board") if program == "timeflux" else (Running.cli, ["run", "board"])
+    )
+    with begin(what, tmp_path, start, RECORD=True) as run:
+        run.serving().logged("Recording to")
+        [path] = tmp_path.rglob("*.xdf")
+        run.until(lambda: path.stat().st_size > 100_000, "some EEG")
+        os.killpg(run.process.pid, signal.SIGHUP)
+        wait_until(lambda: run.process.poll() is not None and not run.family(), what="the end")
+    assert read_recording(path).warnings == []
+
+
+def test_a_missing_liblsl_is_named_with_no_traceback(tmp_path):
+    (library := tmp_path / "liblsl.so").write_text("not a library", encoding="utf-8")
+    for arguments in (["run", "board", "--source", "lsl"], ["check"]):
+        with Running.cli(arguments, tmp_path, PYLSL_LIB=library) as run:
+            assert run.wait() == 1
+        assert "liblsl cannot be loaded" in run.log and "Traceback" not in run.log
 
 
 def test_the_example_mixes_our_nodes_with_stock_ones(tmp_path):

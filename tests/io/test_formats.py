@@ -176,7 +176,7 @@ def test_brainvision_with_its_other_files_cut_or_missing(tmp_path):
         read_recording(path)
 
 
-@pytest.mark.parametrize(("scale", "word"), [(1, "large"), (1e-3, "large"), (1e-9, "small")])
+@pytest.mark.parametrize(("scale", "word"), [(1e-3, "large"), (1e-9, "small")])
 def test_implausible_units_warn(tmp_path, scale, word):
     make_raw(scale).save(tmp_path / "a_raw.fif", verbose="error")
     assert f"implausibly {word}" in read_recording(tmp_path / "a_raw.fif").warnings[0]

@@ -41,7 +41,8 @@ def test_xdf_is_exact(tmp_path):
     assert (again.events, again.settings) == (recording.events, recording.settings)
     assert (again.channels, again.eeg) == (recording.channels, ["O1", "<Ö & ü>"])
     (theirs,), _ = pyxdf.load_xdf(tmp_path / "a.xdf", [{"type": "EEG"}], dejitter_timestamps=False)
-    np.testing.assert_array_equal(theirs["time_stamps"], recording.times)
+    measured = np.isfinite(theirs["time_series"][:, 0])
+    np.testing.assert_array_equal(theirs["time_stamps"][measured], recording.times)
 
 
 def test_fif_keeps_events_and_settings_and_shows_mne_the_trials(tmp_path):

@@ -14,7 +14,7 @@ from timeflux_spatialssvep.nodes.biosemi import BioSemi
 from timeflux_spatialssvep.nodes.epoching import EpochOnMarker
 from timeflux_spatialssvep.nodes.filters import Bandpass, Downsample, Notch, SelectChannels
 from timeflux_spatialssvep.nodes.lsl import LSLInlet, LSLOutlet
-from timeflux_spatialssvep.streaming.lsl_reader import lsl_offset
+from timeflux_spatialssvep.streaming.lsl_time import lsl_offset
 
 
 @pytest.fixture

@@ -17,9 +17,18 @@ from timeflux_spatialssvep.streaming.chunks import Chunk
 from timeflux_spatialssvep.streaming.trigger_codes import TriggerCodes
 
 
+class Lab(Bench):
+    """Its markers come a second apart."""
+
+    def tick(self, *events):
+        for event in events or [None]:
+            self.now += event is not None
+            super().tick(*filter(None, [event]))
+
+
 def bench_of(labels=("left", "7"), **options):
     edges = "lab > markers:events", "eeg > markers", "markers:events > probe:events"
-    return Bench(*edges, markers=Markers(list(labels), **options))
+    return Lab(*edges, markers=Markers(list(labels), **options))
 
 
 def trials(bench):
@@ -126,7 +135,7 @@ def test_biosemis_flags_idle_lines_and_photodiode_are_no_codes():
 def test_a_loaded_calibration_is_used_resumed_or_extended(options, finished, more):
     log, loaded = Supply(), filled(None, {})
     edges = "lab > markers:events", "log > markers:log", "markers:events > probe:events"
-    bench = Bench(*edges, markers=Markers(["left", "7"], **options), log=log)
+    bench = Lab(*edges, markers=Markers(["left", "7"], **options), log=log)
     about = {"counts": {"left": 2, "7": 2}, "finished": finished}
     write_events(loaded, [Event(bench.now, "calibration_loaded", about)])
     log.due["o"] = loaded.data, {}

@@ -7,7 +7,7 @@ from chains import T0, Chain
 from timeflux_spatialssvep.events import Event
 from timeflux_spatialssvep.nodes.quality import SignalQuality
 
-NAMES = ["Fpz", "T7", "T8", "Cz", "O1", "Oz", "O2", "X1", "Trig1"]
+NAMES = ["Fpz", "T7", "T8", "Cz", "O1", "Oz", "O2", "Inion", "Trig1"]
 RATE = 500
 TIMES = np.arange(7 * RATE) / RATE
 
@@ -54,7 +54,7 @@ def test_places_have_the_nose_up():
     expected = {"Fpz": (0, 0.8), "T7": (-0.8, 0), "Cz": (0, 0), "Oz": (0, -0.8)}
     for name, place in expected.items():
         assert places[name] == pytest.approx(place, abs=0.16)
-    assert places["X1"] == (None, None)
+    assert places["Inion"] == (None, None)
 
 
 def test_snr_rises_with_the_response_and_is_absent_without_flicker():

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from timeflux_spatialssvep.streaming.lsl_reader import follow
+from timeflux_spatialssvep.streaming.lsl_time import follow
 from timeflux_spatialssvep.streaming.sample_clock import SampleClock
 
 RATE, SIZE = 512, 7

@@ -133,7 +133,7 @@ def test_selection_by_name_with_a_trigger_bit():
     data = np.array([[-8191999.0, 1, 2, 3, 4, 5], [-8191999 + 8, 1, 2, 3, 4, 5]])
     chunk = Chunk(data, np.arange(2.0), 1, names)
     assert Selection().push(chunk).channels == ("O1", "Oz", "O2", "EOG_L")
-    assert Selection(None, ["o2"]).push(chunk)[3:] == (("O1", "Oz", "EOG_L", "O2"), ("O2",))
+    assert Selection(None, ["o2"]).push(chunk)[3:5] == (("O1", "Oz", "EOG_L", "O2"), ("O2",))
     result = Selection(["o2", "O1"], ["trig1:3"]).push(chunk)
     assert result.channels == ("O2", "O1", "EOG_L", "trig1:3")
     assert result.data.tolist() == [[5, 1, 4, 0], [5, 1, 4, 1]]

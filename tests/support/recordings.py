@@ -49,7 +49,7 @@ def chunk(tag, content):
 
 
 def stream(name, type, rate, times, values, labels=(), unit="", offsets=(), every=1, **header):
-    """Describe a stream. Only each `every`-th sample of a chunk is stamped."""
+    """Describe a stream, of which each `every`-th sample is stamped. A label may be a dict."""
     return locals() | {"header": header}
 
 
@@ -68,8 +68,11 @@ def write_labrecorder(path, *streams, size=100):
             "channel_format": "string" if text else forms.get(values.dtype.name, values.dtype.name),
         } | each["header"]
         described = "".join(
-            f"<channel><label>{label}</label><unit>{each['unit']}</unit></channel>"
+            "<channel>" + "".join(f"<{k}>{v}</{k}>" for k, v in fields.items()) + "</channel>"
             for label in each["labels"]
+            for fields in [
+                label if isinstance(label, dict) else {"label": label, "unit": each["unit"]}
+            ]
         )
         xml = "".join(f"<{key}>{value}</{key}>" for key, value in fields.items())
         xml = f"<info>{xml}<desc><channels>{described}</channels></desc></info>"

@@ -20,13 +20,27 @@ TIMEFLUX = [sys.executable, "-c", "from timeflux.timeflux import main; main()"]
 SPATIALSSVEP = [sys.executable, "-m", "timeflux_spatialssvep"]
 if (3, 12) <= sys.version_info < (3, 12, 4):  # Plain `timeflux` cannot start a graph on these.
     TIMEFLUX = [*SPATIALSSVEP, "run"]
+# Windows and macOS start each graph afresh, where Linux forks it.
+SPAWN = "import multiprocessing; multiprocessing.set_start_method('spawn'); "
+SPAWNED = {
+    "timeflux": [sys.executable, "-c", f"{SPAWN}from timeflux.timeflux import main; main()"],
+    "spatialssvep": [
+        sys.executable,
+        "-c",
+        f"{SPAWN}from timeflux_spatialssvep.cli import main; main()",
+    ],
+}
+if TIMEFLUX[-1] == "run":
+    SPAWNED["timeflux"] = [*SPAWNED["spatialssvep"], "run"]
+START_METHODS = ["default", "spawn"]
 
 
 class Running:
     """A command in `folder`, with the keyword arguments as its settings.
 
     `Running.graph("dial", tmp_path, GAIN=5)` is `timeflux graphs/dial.yaml`. As a context manager
-    it ends the process on leaving. `serving()` waits for the pages, at `url`.
+    it ends the process on leaving. `serving()` waits for the pages, at `url`. The keyword `start`,
+    or else the variable START_METHOD, may be `spawn`.
     """
 
     def __init__(self, command, folder, **settings):
@@ -49,6 +63,7 @@ class Running:
             stderr=subprocess.STDOUT,
             encoding="utf-8",
             errors="replace",
+            start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self.log = ""
@@ -57,15 +72,18 @@ class Running:
         self._reader.start()
 
     @classmethod
-    def graph(cls, graph, folder, **settings):
+    def graph(cls, graph, folder, start=None, **settings):
         """Run an app, or a graph file, with plain `timeflux`."""
         path = GRAPHS / f"{graph}.yaml" if not Path(graph).suffix else graph
-        return cls([*TIMEFLUX, path], folder, **settings)
+        return cls(
+            [*(SPAWNED["timeflux"] if _spawns(start) else TIMEFLUX), path], folder, **settings
+        )
 
     @classmethod
-    def cli(cls, arguments, folder, **settings):
+    def cli(cls, arguments, folder, start=None, **settings):
         """Run `spatialssvep` with these arguments."""
-        return cls([*SPATIALSSVEP, *arguments], folder, **settings)
+        program = SPAWNED["spatialssvep"] if _spawns(start) else SPATIALSSVEP
+        return cls([*program, *arguments], folder, **settings)
 
     def _read(self):
         for line in self.process.stdout:
@@ -133,6 +151,10 @@ class Running:
             self.process.stdout.close()
             if failure:
                 print(self.log)
+
+
+def _spawns(start):
+    return (start or os.environ.get("START_METHOD")) == "spawn"
 
 
 def _alive(process):

@@ -10,6 +10,7 @@ from typing import Any
 from ..estimators import DECODERS
 from ..io import Recording
 from ..limits import MAX_RATE
+from ..mains import MAINS
 from ..paradigms import Filters, Paradigm, load_paradigm
 from ..paradigms.description import Calibration, Decoding
 from ..pipeline import DECODING, Node, describe, own_class
@@ -122,7 +123,9 @@ def _follow_signal(run: AsRun, nodes: list[Node]) -> None:
     if params := found.get("Bandpass"):
         values["band"] = params["low"], params["high"]
     if (params := found.get("Notch")) is not None:
-        values["notch"] = params.get("frequency", 50)
+        measuring = params.get("frequency", "auto") == "auto"
+        values |= {"notch": MAINS[0] if measuring else params["frequency"]}
+        values |= {"measure_mains": measuring}
     run.filters = Filters.model_validate((run.filters or Filters()).model_dump() | values)
     if params := found.get("EpochOnMarker"):
         run.window = float(params["window"][0]), float(params["window"][1])

@@ -6,17 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 import psutil
-from scipy import signal
 
 from ..events import AFTERGLOW, EOG_SECONDS, Event
 from ..io import Recording
+from ..io.recording import spoiling
 from ..limits import MAX_TARGETS
+from ..markers import Repeats
 from ..streaming import cut_epochs
 from ..streaming.offline import Cut
 from ..streaming.rejection import Screening
 from .trials import Dropped, Run, Trials
 
 _BYTES_A_VALUE = 20  # while cutting, each is held twice in double precision and once in single
+_ECHO = 0.5  # seconds within which a label cannot begin a second trial
 
 
 class Epoch(NamedTuple):
@@ -26,24 +28,6 @@ class Epoch(NamedTuple):
     trial: int
     offset: float
     eog: float = np.nan
-
-
-def find_mains(recording: Recording) -> float:
-    """Return 60 if the spectrum has a line there that is clearer than any at 50 Hz, else 50."""
-    rows = [n for n, kind in enumerate(recording.kinds) if kind == "eeg"][:32]
-    second = round(recording.rate)
-    data = np.nan_to_num(recording.data[rows, : 120 * second])
-    if second <= 124 or data.shape[1] < 4 * second or not rows:
-        return 50
-    # In the median over time, a harmonic of a flicker that is on now and then does not show.
-    lines, power = signal.welch(data, recording.rate, nperseg=2 * second, average="median")
-
-    def prominence(mains: float) -> float:
-        away = np.abs(lines - mains)
-        floor = np.median(power[:, (away > 1) & (away < 4)], axis=1)
-        return float(np.median(power[:, away < 0.3].max(axis=1) / np.maximum(floor, 1e-300)))
-
-    return 60 if prominence(60) > max(prominence(50), 2) else 50
 
 
 def flicker_seconds(events: Sequence[Event]) -> dict[str, float]:
@@ -76,6 +60,15 @@ def cut(recording: Recording, markers: list[Event], run: Run, like: Trials) -> l
     def drop(marker: Event, reason: str) -> None:
         run.dropped.append(Dropped(marker.time - run.start, marker.label, reason))
 
+    if not recording.native:
+        # Two epochs that are nearly the same samples would let a decoder be tested on its training.
+        repeats = Repeats(min(_ECHO, (like.window[1] - like.window[0]) / 2))
+        markers = [marker for marker in markers if not repeats.is_repeat(marker.time, marker.label)]
+        if repeats.count:
+            like.warnings.append(
+                f"{repeats.count} events of '{recording.name}' repeat the one just before, and are "
+                "left out. Were they recorded twice?"
+            )
     markers = _lit(recording, markers, like)
     if not markers:
         return []
@@ -88,13 +81,15 @@ def cut(recording: Recording, markers: list[Event], run: Run, like: Trials) -> l
     for row, epoch in enumerate(pieces.epochs):
         if not np.ptp(epoch[:eeg], axis=1).any():
             reasons[row] = "every channel was flat"
-    bad = [e for e in recording.events if e.label[:3].lower() == "bad" and not recording.native]
+    spoilt = recording.spoilt()
     epochs, owners = [], np.array(pieces.kept)
     for index in dict.fromkeys(pieces.kept):
         marker, rows = markers[index], np.flatnonzero(owners == index)
         segments = dict(zip(rows, _segments(marker), strict=True))
         for row, offset in list(segments.items()):
-            if why := reasons[row] or _marked(bad, marker.time + offset, like):
+            if why := reasons[row] or spoiling(
+                spoilt, marker.time + offset, like.window, like.rate
+            ):
                 drop(marker, why if len(rows) == 1 else f"{why} in a segment")
                 del segments[row]
         if segments:
@@ -209,14 +204,6 @@ def _screen(
         )
     like.warnings.extend(filter(None, screening.warnings.values()))
     return reasons
-
-
-def _marked(bad: list[Event], onset: float, like: Trials) -> str | None:
-    start, stop = onset + like.window[0] + 1 / like.rate, onset + like.window[1] - 1 / like.rate
-    for time, label, data in bad:
-        if time < stop and time + data.get("duration", 0) > start:
-            return f"it is marked {label}"
-    return None
 
 
 def _horizontal(pieces: Cut, eeg: int) -> np.ndarray:

@@ -8,13 +8,15 @@ import numpy as np
 from ..channels import listing
 from ..estimators import Selector
 from .fast import FAST_DECODERS, FastCCA
-from .trials import Trials
-from .validation import Folds, Split, confusion, fit, interval, itr, make_folds, time_order
+from .trials import Trials, explained
+from .validation import Folds, Split, chance, confusion, fit, interval, itr, make_folds, time_order
 
 # A label (None for idle) and the seconds from the event, or None if the trial was dropped.
 Decision = tuple[str | None, float] | None
 # Given training trials, test trials and the decoder's name, decides each test epoch.
 Decide = Callable[[Trials, Trials, str], Sequence[Decision]]
+# One class this many times as common as another moves the chance level noticeably.
+_UNEQUAL = 2.5
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,11 @@ class Evaluation:
         return float(np.mean(self.truth == self.predictions))
 
     @property
+    def chance(self) -> float:
+        """The accuracy that these predictions would have on shuffled labels, or at least 1/N."""
+        return chance(self.confusion)
+
+    @property
     def interval(self) -> tuple[float, float]:
         """The 95% interval of the accuracy. A trial's segments count as one."""
         return interval(self.accuracy, len(set(self.groups)))
@@ -132,9 +139,10 @@ def evaluate(
     method = method or Method()
     name = method.decoder or (trials.paradigm.decoding.decoder if trials.paradigm else "auto")
     trials.decoder(name)
-    _check(trials, method, test)
-    splits, scheme = _split(trials, method, test)
-    source, warnings = test or trials, _check_splits(trials, splits, test)
+    with explained(lambda: trials.warnings + (test.warnings if test else [])):
+        _check(trials, method, test)
+        splits, scheme = _split(trials, method, test)
+        source, warnings = test or trials, _check_splits(trials, splits, test)
     tested = np.concatenate([rows for _, rows in splits])
     decisions: list[Decision] = []
     chosen: list[str | None] = []
@@ -287,6 +295,14 @@ def _check_splits(trials: Trials, splits: list[Split], test: Trials | None) -> l
         warnings.append(
             f"Trials of {listing(trials.in_order(list(unseen)))} were tested with none to train "
             "on, and count as errors. Train on more trials, or use --folds loo."
+        )
+    sizes = (test or trials).counts
+    if max(sizes.values()) > _UNEQUAL * min(sizes.values()):
+        most = max(sizes, key=lambda label: sizes[label])
+        warnings.append(
+            f"The classes are unequal: always answering '{most}' would be right in "
+            f"{sizes[most] / sum(sizes.values()):.0%} of the trials. The chance level allows for "
+            "that, but the ITR does not."
         )
     people = {run.participant for each in (trials, test or trials) for run in each.runs} - {None}
     if len(people) > 1:

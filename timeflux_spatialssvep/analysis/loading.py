@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import astuple, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,15 +11,16 @@ import numpy as np
 from .. import channels as names
 from ..events import Event
 from ..io import CalibrationData, Recording, load_calibration, read_recording
+from ..io.recording import Reading
 from .as_run import as_run
 from .cutting import Epoch, cancelled, cut
 from .options import Options, check_alike, check_rate, find_photodiode, settle
-from .trials import Run, Trials, count_reasons
+from .trials import Run, Trials, count_reasons, explained
 
 Source = str | Path | Recording | CalibrationData
 
 
-def open_source(source: Source, stream: str | None = None) -> Recording:
+def open_source(source: Source, reading: Reading | None = None) -> Recording:
     """Read a file. A calibration becomes a recording that holds nothing else."""
     if isinstance(source, Recording):
         return source
@@ -28,7 +29,7 @@ def open_source(source: Source, stream: str | None = None) -> Recording:
     elif str(source).lower().endswith(("-epo.fif", "_epo.fif")):
         data, name = load_calibration(source), Path(source).name
     else:
-        return read_recording(source, stream)
+        return read_recording(source, *astuple(reading or Reading()))
     paradigm = data.paradigm.model_dump(mode="json") if data.paradigm else None
     code, count = data.info.get("participant"), len(data.channels)
     return Recording(
@@ -67,11 +68,20 @@ def load_trials(
     options = options or Options()
     if not sources:
         raise ValueError("Give at least one file.")
+    faults: list[str] = []
+    with explained(lambda: faults):
+        return _load(sources, options, like, faults)
+
+
+def _load(
+    sources: list[Source], options: Options, like: Trials | None, faults: list[str]
+) -> Trials:
     trials = replace(like, runs=[], warnings=[], eog=None) if like else None
     epochs: list[tuple[Run, Epoch]] = []
     spare, labels = None, Counter[str]()
     for source in sources:
-        recording = open_source(source, options.stream)
+        recording = open_source(source, options.reading)
+        faults += [f"'{recording.name}': {warning}" for warning in recording.warnings]
         trials = trials or settle(recording, options)
         check_alike(recording, trials, options)
         if recording.rate < trials.rate:
@@ -80,6 +90,11 @@ def load_trials(
             like = like and replace(like, rate=recording.rate, filters=slower)
             return load_trials(sources, replace(options, rate=recording.rate), like)
         run = _describe(source, recording, trials, options)
+        if any(_wanted(label, options) for label in recording.disputed):
+            raise ValueError(
+                f"'{recording.name}' has its trials twice, at two times, and the phase depends on "
+                "which is right. Choose one stream with --markers."
+            )
         markers = recording.markers()
         cued = any(marker.data.get("mode") != "use" for marker in markers)
         if not len(recording.times):
@@ -117,7 +132,7 @@ def _describe(source: Source, recording: Recording, trials: Trials, options: Opt
     run = Run(
         recording.name or "recording",
         source,
-        options.stream,
+        options.reading,
         recording.times[0] if len(recording.times) else 0,
         participant(recording),
         bool(recording.settings.get("simulated")),
@@ -126,6 +141,8 @@ def _describe(source: Source, recording: Recording, trials: Trials, options: Opt
         sorted(recording.events, key=lambda event: event.time) if recording.native else [],
     )
     run.dropped = cancelled(run.events, run.start)
+    used = {*names.match(trials.channels, recording.channels)}
+    run.left_out = [name for row, name in enumerate(recording.channels) if row not in used]
     trials.runs.append(run)
     trials.warnings.extend(f"'{run.name}': {warning}" for warning in recording.warnings)
     return run

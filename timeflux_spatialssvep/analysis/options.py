@@ -9,11 +9,12 @@ import numpy as np
 
 from .. import channels as names
 from ..io import Recording
+from ..io.recording import Reading
+from ..mains import MAINS, MainsSearch, find_mains, holds
 from ..paradigms import Filters, Paradigm, load_paradigm
 from ..streaming.selection import locate
 from ..streaming.trials import check_window
 from .as_run import AsRun, as_run
-from .cutting import find_mains
 from .trials import Trials
 
 
@@ -32,15 +33,17 @@ class Options:
     photodiode : str
         The channel, or `NAME:BIT`, that gives each trial's phase.
     channels : list of str
-        The EEG channels to use. By default, all those of the first file.
+        The channels to use, which may be auxiliary ones. By default, the first file's EEG.
     mains : float
-        The notch in Hz, or 0 for none. For another product's file, the spectrum decides.
+        The notch in Hz, or 0 for none. Unless a run or a paradigm has set it, the spectrum decides.
     paradigm : str, Path or Paradigm
         The app or YAML file whose layout, flicker, window and filters apply.
     stream : str
         The EEG stream's name, in a file that has several.
     rate : float
         The highest rate of the epochs, in Hz. It is never above that of the slowest file.
+    sampling_rate, unit, marker_key, markers
+        As `rate` and the others of `read_recording`.
     """
 
     frequencies: Sequence[float] | None = None
@@ -52,6 +55,15 @@ class Options:
     paradigm: str | Path | Paradigm | None = None
     stream: str | None = None
     rate: float | None = None
+    sampling_rate: float | None = None
+    unit: str | None = None
+    marker_key: str | None = None
+    markers: str | None = None
+
+    @property
+    def reading(self) -> Reading:
+        """What is said of how to read each file."""
+        return Reading(self.stream, self.sampling_rate, self.unit, self.marker_key, self.markers)
 
     def __post_init__(self) -> None:
         if self.window:
@@ -82,15 +94,22 @@ def settle(recording: Recording, options: Options) -> Trials:
             f"Give {' and '.join(needed)}."
         )
     check_rate(recording, frequencies)
-    filters = run.filters or Filters(notch=find_mains(recording))
+    filters = run.filters or Filters()
     notch = filters.notch if options.mains is None else options.mains or None
+    if options.mains is None and filters.measure_mains and notch == MAINS[0]:
+        stays = run.filters is not None and filters.mains(frequencies) != "auto"
+        notch = notch if stays else _measure_mains(recording) or notch
     if notch and any(abs(frequency - notch) < 2 for frequency in frequencies):
         warnings.append(f"There is no notch at {notch:g} Hz, since it would remove the flicker.")
         notch = None
     filters = filters.widened(frequencies)
     rate = min(recording.rate, options.rate or filters.rate)
     channels = _channels(recording, options, filters, run.drop, warnings)
-    changes = {"notch": notch, "rate": rate, "channels": tuple(channels)}
+    if notch and not holds(rate, notch):
+        if options.mains and not holds(recording.rate, notch):
+            warnings.append(f"There is no notch: EEG at {rate:g} Hz cannot hold {notch:g} Hz.")
+        notch = None
+    changes = {"notch": notch, "measure_mains": False, "rate": rate, "channels": tuple(channels)}
     places = names.positions(channels) | recording.positions
     return Trials(
         np.empty((0, len(channels), 0)),
@@ -105,6 +124,20 @@ def settle(recording: Recording, options: Options) -> Trials:
         {name: places[name] for name in channels if name in places},
         warnings=warnings,
     )
+
+
+def _measure_mains(recording: Recording) -> float | None:
+    """Return where the hum is. For one of our runs, that is where its notch found it."""
+    if not len(recording.times):
+        return recording.calibrations[-1].info.get("notch")
+    rows = [row for row, kind in enumerate(recording.kinds) if kind == "eeg"]
+    if not recording.native:
+        return find_mains(recording.data[rows, : round(120 * recording.rate)].T, recording.rate)
+    search, step = MainsSearch(recording.rate), max(1, round(recording.rate))
+    for start in range(0, len(recording.times), step):
+        if search.push(recording.data[rows, start : start + step].T):
+            break
+    return search.found
 
 
 def check_rate(recording: Recording, frequencies: Sequence[float]) -> None:
@@ -131,12 +164,13 @@ def find_photodiode(recording: Recording, options: Options) -> tuple[str | None,
 def _channels(
     recording: Recording, options: Options, filters: Filters, drop: list[str], warnings: list[str]
 ) -> list[str]:
-    eeg = [name for name in recording.eeg if name != find_photodiode(recording, options)[1]]
+    light = find_photodiode(recording, options)[1]
+    eeg, usable = ([n for n in each if n != light] for each in (recording.eeg, _usable(recording)))
     if options.channels:
-        return list(dict.fromkeys(eeg[n] for n in _match(options.channels, eeg, recording)))
+        return list(dict.fromkeys(usable[n] for n in _match(options.channels, usable, recording)))
     if filters.channels:
         wanted = [name for name in filters.channels if not names.match_present(drop, [name])]
-        eeg = list(dict.fromkeys(eeg[n] for n in _match(wanted, eeg, recording)))
+        eeg = list(dict.fromkeys(usable[n] for n in _match(wanted, usable, recording)))
     eeg = [name for name in eeg if not names.match_present(drop, [name])]
     said = [e.data.get("channels") for e in recording.events if e.label in ("exclude", "excluded")]
     if recording.native and said and said[-1]:
@@ -148,6 +182,12 @@ def _channels(
     return eeg
 
 
+def _usable(recording: Recording) -> list[str]:
+    """Return the channels that a user may call EEG: all but EOG, photodiodes and triggers."""
+    pairs = zip(recording.channels, recording.kinds, strict=True)
+    return [name for name, kind in pairs if kind in ("eeg", "aux")]
+
+
 def _match(wanted: Sequence[str], available: Sequence[str], recording: Recording) -> list[int]:
     try:
         return names.match(wanted, available)
@@ -157,13 +197,17 @@ def _match(wanted: Sequence[str], available: Sequence[str], recording: Recording
         ) from None
 
 
+def _treatment(paradigm: Paradigm) -> tuple:
+    return paradigm.filters.model_dump(exclude={"measure_mains"}), paradigm.timing.window
+
+
 def check_alike(recording: Recording, trials: Trials, options: Options) -> None:
     """Refuse a file that cannot join these trials, and warn if they are not cut as it was run."""
-    _match(trials.channels, recording.eeg, recording)
+    _match(trials.channels, _usable(recording), recording)
     run = _stated(recording, options)
     own, first = run.paradigm, trials.paradigm
     trials.warnings.extend(f"'{recording.name}': {warning}" for warning in run.warnings)
-    if own and first and (own.filters, own.timing.window) != (first.filters, first.timing.window):
+    if own and first and _treatment(own) != _treatment(first):
         trials.warnings.append(
             f"'{recording.name}' was run with other filters or another window than the first file, "
             "and is analysed with those of the first."

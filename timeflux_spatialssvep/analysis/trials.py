@@ -1,8 +1,9 @@
 """One person's labelled trials, as every analysis takes them."""
 
+import contextlib
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -10,7 +11,10 @@ import numpy as np
 
 from ..estimators import make_decoder
 from ..events import Event
+from ..io.recording import Reading
 from ..paradigms import Filters, Paradigm
+
+_MOST_CAUSES = 6
 
 
 class Unsupported(ValueError):
@@ -23,6 +27,17 @@ class Dropped(NamedTuple):
     time: float
     label: str
     reason: str
+
+
+@contextlib.contextmanager
+def explained(warnings: Callable[[], Sequence[str]]) -> Iterator[None]:
+    """Add to any refusal what is known to be wrong with the files, which is often its cause."""
+    try:
+        yield
+    except ValueError as error:
+        if new := [text for text in dict.fromkeys(warnings()) if text not in str(error)]:
+            error.args = (f"{error} This may be why: {' '.join(new[:_MOST_CAUSES])}",)
+        raise
 
 
 def gaze_shift(paradigm: Paradigm | None) -> float:
@@ -42,21 +57,23 @@ class Run:
     Attributes
     ----------
     source : path or Recording
-    stream : str, optional
-        Which of the file's EEG streams was read.
+    reading : Reading
+        What the user said of the file.
     start : float
         The time of the first sample.
     markers : list of Event
         One for each trial that is used. Its `segments` are those that are used.
     latencies : list of float or None
         For each of these, the seconds from the marker to the light, if the photodiode saw it.
+    left_out : list of str
+        The file's channels that are not decoded.
     sensors : list of str
         Channels that look like a photodiode, whether used or not.
     """
 
     name: str
     source: Any = field(repr=False)
-    stream: str | None = None
+    reading: Reading = Reading()
     start: float = 0
     participant: str | None = None
     simulated: bool = False
@@ -66,6 +83,7 @@ class Run:
     markers: list[Event] = field(default_factory=list, repr=False)
     latencies: list[float | None] = field(default_factory=list, repr=False)
     dropped: list[Dropped] = field(default_factory=list, repr=False)
+    left_out: list[str] = field(default_factory=list, repr=False)
 
 
 @dataclass(eq=False)

@@ -104,6 +104,16 @@ def cross_predict(
     return np.concatenate(predictions)
 
 
+def chance(counts: ArrayLike) -> float:
+    """Return the accuracy that a confusion matrix's predictions would have on shuffled labels.
+
+    That allows for unequal classes. It is never put below one in the number of classes.
+    """
+    table = np.asarray(counts, dtype=float)
+    shuffled = table.sum(axis=0) @ table.sum(axis=1) / max(table.sum(), 1) ** 2
+    return max(1 / len(table), float(shuffled))
+
+
 def confusion(truth: ArrayLike, predictions: ArrayLike, labels: Sequence[str]) -> np.ndarray:
     """Count the predictions (columns) for each true label (rows)."""
     place = {label: index for index, label in enumerate(labels)}

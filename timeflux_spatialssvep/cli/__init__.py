@@ -9,7 +9,18 @@ import click
 
 from .. import __version__
 
-_COMMANDS = ("demo", "run", "graph", "init", "simulate", "inspect", "evaluate", "report", "export")
+_COMMANDS = (
+    "demo",
+    "check",
+    "run",
+    "graph",
+    "init",
+    "simulate",
+    "inspect",
+    "evaluate",
+    "report",
+    "export",
+)
 
 
 class _Commands(click.Group):

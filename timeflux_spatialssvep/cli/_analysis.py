@@ -10,6 +10,8 @@ import click
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
+from ._reading import reading_options
+
 if TYPE_CHECKING:
     from ..analysis import Method, Options, Trials
     from ..analysis.evaluation import Decision
@@ -45,7 +47,7 @@ def _folds(_: click.Context, __: click.Parameter, text: str | None) -> int | str
     return int(text)
 
 
-_OPTIONS = [
+_OPTIONS: list[Callable[..., Any]] = [
     click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE),
     click.option(
         "--frequency",
@@ -88,7 +90,10 @@ _OPTIONS = [
     ),
     click.option("--idle", metavar="LABEL", help="The label of trials with no intent."),
     click.option(
-        "--channels", metavar="A,B,...", callback=_names, help="The EEG channels. Default: all."
+        "--channels",
+        metavar="A,B,...",
+        callback=_names,
+        help="The channels to use as EEG. Default: all that are.",
     ),
     click.option(
         "--mains",
@@ -100,7 +105,7 @@ _OPTIONS = [
         metavar="APP|YAML",
         help="Take the layout, flicker, window and filters from here, for a file that has none.",
     ),
-    click.option("--stream", metavar="NAME", help="The EEG stream, in a file that has several."),
+    reading_options,
 ]
 
 
@@ -137,6 +142,10 @@ def understand(given: dict[str, Any]) -> tuple["Options", "Method"]:
         {None: None, "50": 50, "60": 60, "none": 0}[given["mains"]],
         given["paradigm"],
         given["stream"],
+        sampling_rate=given["rate"],
+        unit=given["unit"],
+        marker_key=given["marker_key"],
+        markers=given["markers"],
     )
     return options, Method(name, given["folds"], given["train"], given["stop"], idle)
 
@@ -194,7 +203,7 @@ def _joined(trials: "Trials") -> tuple["Recording", list["Event"]]:
     from ..streaming.selection import locate
 
     runs = [run for run in trials.runs if run.markers]
-    recordings = [open_source(run.source, run.stream) for run in runs]
+    recordings = [open_source(run.source, run.reading) for run in runs]
     whole = recordings[0]
     if any(np.isnan(run.markers[0].time) for run in runs):
         raise ValueError("--online needs the recording of the trials, not just their calibration.")

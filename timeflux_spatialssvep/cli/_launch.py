@@ -18,6 +18,7 @@ from timeflux.core.worker import Worker
 
 from ..graphing.environment import Environment
 from ..locations import GRAPHS
+from ..nodes._process import end_gently
 from ..pipeline import own_class, params_of
 from ..settings import PREFIX, Settings, read_settings
 from ..userfiles import parse_yaml, read_text, suggest
@@ -33,6 +34,7 @@ class _Worker(Worker):
     def _run(self, log_queue: Any = None) -> None:
         logging.basicConfig(handlers=[QueueHandler(log_queue)], format="%(message)s", force=True)
         logging.getLogger("timeflux").setLevel(logging.DEBUG)
+        end_gently()
         super()._run()
 
 

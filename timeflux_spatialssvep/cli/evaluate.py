@@ -88,6 +88,7 @@ def _summarise(evaluation: "Evaluation", sets: list["Trials"], online: bool) -> 
     return {
         "accuracy": evaluation.accuracy,
         "interval": evaluation.interval,
+        "chance": evaluation.chance,
         **_speed(evaluation.accuracy, len(evaluation.classes), evaluation.seconds, trials.paradigm),
         "trials": len(evaluation.truth),
         "whole_trials": len(set(evaluation.groups)),
@@ -101,6 +102,7 @@ def _summarise(evaluation: "Evaluation", sets: list["Trials"], online: bool) -> 
         "simulated": any(each.simulated for each in sets),
         "signal": {
             "channels": trials.channels,
+            "left_out": trials.runs[0].left_out,
             "rate": trials.rate,
             "window": trials.window,
             "frequencies": trials.frequencies,
@@ -121,7 +123,7 @@ def _summarise(evaluation: "Evaluation", sets: list["Trials"], online: bool) -> 
 def _reproduce(recording: "Recording") -> dict[str, Any]:
     from ..analysis.as_run import as_run
     from ..analysis.cutting import cancelled
-    from ..analysis.validation import confusion, interval
+    from ..analysis.validation import chance, confusion, interval
     from ..estimators import DECODERS
     from ..paradigms import load_paradigm
     from ..pipeline import short_name
@@ -145,6 +147,7 @@ def _reproduce(recording: "Recording") -> dict[str, Any]:
     times = [each.seconds for each in decisions if each.seconds is not None]
     seconds = fmean(times) if times else None
     accuracy = fmean(each.again == each.intent for each in scored) if scored else None
+    counts = confusion([str(e.intent) for e in answered], [str(e.again) for e in answered], classes)
     different = [each for each in decisions if each.live != each.again or each.seconds is None]
     return {
         "accuracy": accuracy,
@@ -158,9 +161,8 @@ def _reproduce(recording: "Recording") -> dict[str, Any]:
         "scheme": f"the live run, {'decided again from its recording' if again else 'as it was'}",
         "predictions": [each.again for each in decisions],
         "truth": [each.intent for each in decisions],
-        "confusion": confusion(
-            [str(e.intent) for e in answered], [str(e.again) for e in answered], classes
-        ).tolist(),
+        "confusion": counts.tolist(),
+        "chance": chance(counts),
         "simulated": bool(recording.settings.get("simulated")),
         "live": [each.live for each in decisions],
         "reproduced": not different if again else None,
@@ -192,7 +194,7 @@ def _lines(result: dict[str, Any]) -> list[str]:
         rows.append(("Accuracy", f"unknown, since the file does not say what was meant. {advice}"))
     else:
         low, high = result["interval"]
-        against = f"95% interval {low:.1%} to {high:.1%}; chance {1 / len(classes):.1%}"
+        against = f"95% interval {low:.1%} to {high:.1%}; chance {result['chance']:.1%}"
         rows.append(("Accuracy", f"{result['accuracy']:.1%}{mark} ({against})"))
     if result["itr"] is not None:
         counted = f"counting {result['seconds']:.2f} s from the event to the decision"
@@ -207,6 +209,7 @@ def _lines(result: dict[str, Any]) -> list[str]:
     rows.append(("Tested", f"{tested}; {result['scheme']}"))
     if signal := result.get("signal"):
         rows.append(("Signal", _signal(signal)))
+        rows += [("Left out", listing(signal["left_out"]))] * bool(signal["left_out"])
     reasons = count_reasons(each["reason"] for each in result["dropped"])
     why = [f"{count} because {reason}" for reason, count in reasons[:3]]
     why += [f"{sum(count for _, count in reasons[3:])} more (see --json)"] * (len(reasons) > 3)

@@ -1,10 +1,12 @@
 """`spatialssvep export`: put a recording in a BIDS data set."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 from ..io import read_recording
+from ._reading import reading_options
 
 
 @click.command("export")
@@ -20,19 +22,19 @@ from ..io import read_recording
 @click.option("--subject", metavar="LABEL", help="Default: the participant's code in the file.")
 @click.option("--session", metavar="LABEL", help="Default: none.")
 @click.option("--task", metavar="LABEL", help="Default: the app's name, or else ssvep.")
-@click.option("--stream", metavar="NAME", help="The stream of EEG, if an XDF or HDF5 has several.")
+@reading_options
 def command(
     file: Path,
     root: Path,
     subject: str | None,
     session: str | None,
     task: str | None,
-    stream: str | None,
+    **reading: Any,
 ) -> None:
     """Add a recording to a BIDS data set, as the subject's next run."""
     from ..io.bids import write_bids
 
-    recording = read_recording(file, stream)
+    recording = read_recording(file, **reading)
     for warning in recording.warnings:
         click.echo(f"Warning: {warning}", err=True)
     click.echo(f"Wrote {write_bids(recording, root, subject, session, task)}")

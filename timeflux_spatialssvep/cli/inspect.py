@@ -1,7 +1,6 @@
 """`spatialssvep inspect`: say what a file holds."""
 
 import json
-import textwrap
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
@@ -13,21 +12,20 @@ from ..io import CalibrationData, Recording, load_calibration, read_recording
 from ..io.calibration import is_calibration
 from ..paradigms import Paradigm
 from ..pipeline import describe, own_class, short_name
-
-_KINDS = {"eog": "EOG", "photodiode": "Photodiode", "trigger": "Trigger", "aux": "Auxiliary"}
-_MOST_LABELS = 40
+from ._reading import reading_options
+from ._rows import kind_rows, row, tally
 
 
 @click.command("inspect")
 @click.argument("file", type=click.Path(path_type=Path))
-@click.option("--stream", metavar="NAME", help="The stream of EEG, if an XDF or HDF5 has several.")
+@reading_options
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
-def command(file: Path, stream: str | None, as_json: bool) -> None:
+def command(file: Path, as_json: bool, **reading: Any) -> None:
     """Describe a recording or a calibration: channels, events and faults."""
     if is_calibration(file):
         facts = _describe_calibration(load_calibration(file))
     else:
-        facts = _describe_recording(read_recording(file, stream))
+        facts = _describe_recording(read_recording(file, **reading))
     click.echo(json.dumps(facts) if as_json else "\n".join(_lines(file, facts)))
 
 
@@ -90,18 +88,15 @@ def _lines(file: Path, facts: dict[str, Any]) -> list[str]:
         rows.append(("Paradigm", _paradigm(paradigm)))
     if nodes := settings.get("pipeline"):
         rows.append(("Nodes", _pipeline(nodes)))
-    for kind, title in ({"eeg": "EEG"} | _KINDS).items():
-        names = [n for n, k in zip(facts["channels"], facts["kinds"], strict=True) if k == kind]
-        if names:
-            rows.append((f"{title} ({len(names)})", ", ".join(names)))
+    rows += kind_rows(facts["channels"], facts["kinds"])
     title = "Trials" if paradigm or facts.get("log") else "Events"
-    rows.append((f"{title} ({sum(facts['events'].values())})", _tally(facts["events"])))
+    rows.append((f"{title} ({sum(facts['events'].values())})", tally(facts["events"])))
     if facts.get("log"):
-        rows.append(("All events", _tally(facts["log"])))
+        rows.append(("All events", tally(facts["log"])))
     if facts.get("calibrations"):
         rows.append(("Calibrations", str(facts["calibrations"])))
     rows += [("Warning", text) for text in facts["warnings"]]
-    return [_row(title, text) for title, text in rows]
+    return [row(title, text) for title, text in rows]
 
 
 def _paradigm(content: Any) -> str:
@@ -122,17 +117,3 @@ def _pipeline(nodes: Any) -> str:
         return " > ".join(short_name(n) if own_class(n) else describe(n) for n in nodes)
     except (AttributeError, TypeError):
         return "not in a form that this release can read"
-
-
-def _tally(counts: dict[str, int]) -> str:
-    parts = [f"'{label}' x{count}" for label, count in counts.items()]
-    if len(parts) > _MOST_LABELS:
-        parts[_MOST_LABELS:] = [f"and {len(parts) - _MOST_LABELS} more (--json lists all)"]
-    return ", ".join(parts) or "none"
-
-
-def _row(title: str, text: str) -> str:
-    # A file's text must not steer the terminal.
-    text = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
-    lines = textwrap.wrap(text, 83, break_long_words=False, break_on_hyphens=False)
-    return f"{title:<16} " + f"\n{'':17}".join(lines)

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..parts import Edge, Part, load_parts
+from ..pipeline import NODES
 from ..plan import make_plan
 from ..settings import Settings
 from .environment import Environment
@@ -24,6 +25,10 @@ PARTS = (
 )
 # The source, among the parts, of each of App's output ports.
 OUTPUTS = {"": "source", "events": "protocol:log", "selections": "protocol:selections"}
+_GUARDED = {
+    ("timeflux.nodes.osc", "Client"): "OSCClient",
+    ("timeflux.nodes.hdf5", "Save"): "HDF5Save",
+}
 
 
 class Inputs(NamedTuple):
@@ -55,7 +60,7 @@ def assemble(
         names = list(parts or PARTS)
         if plan["paradigm"].external and MARKERS not in names:
             names.append(MARKERS)
-        return load_parts(names, plan), plan
+        return _guard_outputs(load_parts(names, plan)), plan
 
     environment = Environment(os.environ, sys.argv[1:])
     if inputs.signal:
@@ -72,6 +77,17 @@ def assemble(
     if part.has("source") and inputs.signal:
         logger.warning("The signal that comes to App is not used: SOURCE is %s.", plan["SOURCE"])
     return part, plan
+
+
+def _guard_outputs(part: Part) -> Part:
+    """Put our own in place of the stock outputs that end a run when they fail."""
+    nodes = [
+        node.model_copy(update={"module": NODES, "name": own})
+        if (own := _GUARDED.get((node.module, node.name)))
+        else node
+        for node in part.nodes
+    ]
+    return part.model_copy(update={"nodes": nodes})
 
 
 def connect(part: Part, inputs: Inputs) -> Part:

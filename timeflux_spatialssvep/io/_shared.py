@@ -8,9 +8,9 @@ from typing import Any
 
 from ..limits import MAX_CHANNELS, MAX_RATE, MAX_VALUES
 
-# The key under which our own files describe themselves, and the newest format of each.
+# The key under which our own files describe themselves, and the newest format of FIF and XDF ones.
 SIGNATURE = "spatialssvep"
-FORMAT = 1
+FORMAT, XDF_FORMAT = 1, 2
 
 CUT = "The file is cut off. What it holds was read."
 
@@ -45,7 +45,7 @@ def _plain(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
-def own_description(text: str | None) -> dict[str, Any] | None:
+def own_description(text: str | None, newest: int = FORMAT) -> dict[str, Any] | None:
     """Parse the description that our own files carry. Any other text gives None."""
     try:
         content = json.loads(text or "")
@@ -55,28 +55,12 @@ def own_description(text: str | None) -> dict[str, Any] | None:
         return None
     if not isinstance(content, dict) or SIGNATURE not in content:
         return None
-    if content["format"] > FORMAT:
+    if content["format"] > newest:
         raise Refusal(
-            f"it has the newer format {content['format']}, and this release reads up to {FORMAT}. "
+            f"it has the newer format {content['format']}, and this release reads up to {newest}. "
             "Upgrade timeflux-spatialssvep."
         )
     return content
-
-
-def event_data(text: Any) -> dict[str, Any]:
-    """Parse an event's data. What is not a JSON object goes under the key `value`."""
-    if not isinstance(text, str) or not text:
-        return {}
-    try:
-        data = json.loads(text)
-    except (ValueError, RecursionError):
-        data = text
-    return data if isinstance(data, dict) else {} if data is None else {"value": data}
-
-
-def number_label(value: float) -> str:
-    """Write a numeric code as people do: 7, not 7.0."""
-    return str(int(value)) if float(value).is_integer() else f"{value:.7g}"
 
 
 @contextlib.contextmanager

@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 
 from ..events import Event
+from ..mains import find_mains
 from ._shared import caught
 from .fif import to_raw
 from .recording import Recording
@@ -51,7 +52,7 @@ def write_bids(
     events = [event._replace(label=_cell(event.label)) for event in _events(recording)]
     raw = to_raw(dataclasses.replace(recording, channels=names, events=events, settings={}))
     raw.set_montage(None)  # BIDS wants measured places, and ours are a template's.
-    raw.info["line_freq"] = paradigm.get("filters", {}).get("notch")
+    raw.info["line_freq"] = _mains(recording, paradigm)
     if _YEAR_2001 < recording.times[0] < _YEAR_2100:
         raw.set_meas_date(
             datetime.datetime.fromtimestamp(recording.times[0], datetime.timezone.utc)
@@ -69,11 +70,34 @@ def write_bids(
         if codes:
             table = written.copy().update(suffix="events", extension=".tsv")
             _unround(Path(table.fpath), raw.annotations.onset.tolist())
+        # mne-bids takes the maker of the format for that of the amplifier.
+        note = {"Manufacturer": "n/a"}
         if recording.settings.get("simulated"):
-            sidecar = written.copy().update(suffix="eeg", extension=".json")
-            note = {"TaskDescription": "Simulated EEG. No person was recorded."}
-            mne_bids.update_sidecar_json(sidecar, note, verbose="error")
+            note["TaskDescription"] = "Simulated EEG. No person was recorded."
+        sidecar = written.copy().update(suffix="eeg", extension=".json")
+        mne_bids.update_sidecar_json(sidecar, note, verbose="error")
+        table = written.copy().update(suffix="channels", extension=".tsv")
+        _clear_units(Path(table.fpath), recording.kinds)
     return Path(written.fpath)
+
+
+def _mains(recording: Recording, paradigm: dict) -> float | None:
+    """Return the mains as it was set, or else as the hum shows it."""
+    filters = paradigm.get("filters", {})
+    if filters.get("notch") and not filters.get("measure_mains"):
+        return filters["notch"]
+    rows = [kind == "eeg" for kind in recording.kinds]
+    return find_mains(recording.data[rows, : round(120 * recording.rate)].T, recording.rate)
+
+
+def _clear_units(table: Path, kinds: list[str]) -> None:
+    """Only the EEG and the EOG are known to be voltages."""
+    header, *rows = (line.split("\t") for line in table.read_text("utf-8-sig").splitlines())
+    for row, kind in zip(rows, kinds, strict=True):
+        if kind not in ("eeg", "eog"):
+            row[header.index("units")] = "n/a"
+    lines = ["\t".join(row) for row in (header, *rows)]
+    table.write_text("\n".join([*lines, ""]), encoding="utf-8", newline="\n")
 
 
 def _unround(table: Path, onsets: list[float]) -> None:

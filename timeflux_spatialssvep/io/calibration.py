@@ -180,6 +180,10 @@ def mismatch(data: CalibrationData, paradigm: Paradigm) -> str | None:
     if made is None:
         return None
     then, now = _conditions(made), _conditions(paradigm)
+    notch = "other filters", "filters.notch"
+    then[notch] = then[notch] and data.info.get("notch", then[notch])
+    if then[notch] and now[notch] and paradigm.filters.measure_mains:
+        del then[notch]  # The run warns if its notch settles elsewhere.
     for (what, detail), value in then.items():
         if value != now.get((what, detail)):
             present = _show(now.get((what, detail)))

@@ -1,19 +1,23 @@
-"""What every recording gets once it is read: trigger events, positions and warnings."""
+"""What every recording gets once it is read: its EEG and unit, trigger events and warnings."""
 
 import numpy as np
 
 from ..channels import listing, positions
 from ..events import Event
+from ..kinds import Sign, explain_impostors, find_impostors, spread_windows
+from ..markers import SAME_EVENT, Repeats, is_json, relabel
+from ..units import MICROVOLTS, amplitude, review_unit
 from ._shared import Refusal
-from .recording import Recording, is_trial
-from .stamps import jumps
-from .triggers import trigger_events
+from .rates import WRONG_RATE, measure_rate, unix_unit
+from .recording import Reading, Recording, is_trial
+from .stamps import gaps
+from .triggers import class_events, holds_codes, trigger_events
 
-# Scalp EEG varies by some tens of microvolts in a second. These are far to either side of that.
-_PLAUSIBLE = (0.1, 2000)
+# A trigger line and a marker stream can be this far apart, in seconds.
+_SAME_TRIGGER = 0.1
 
 
-def complete(recording: Recording) -> None:
+def complete(recording: Recording, reading: Reading) -> None:
     """Finish a recording that a reader has just made."""
     if not len(recording.times):
         raise Refusal("it is cut off before its first sample. Choose another file.")
@@ -23,55 +27,123 @@ def complete(recording: Recording) -> None:
         raise Refusal(
             f"it holds no EEG. Its channels: {listing(recording.channels)}. Choose another file."
         )
+    _sort_channels(recording, reading.unit)
     _add_triggers(recording)
     recording.events.sort(key=lambda event: event.time)
-    recording.positions = recording.positions or positions(recording.eeg)
+    if not recording.native:
+        _tidy_events(recording, reading.marker_key)
+    placed = recording.positions or positions(recording.eeg)
+    recording.positions = {name: placed[name] for name in recording.channels if name in placed}
     _check_times(recording)
     _check_values(recording)
 
 
+def _sort_channels(recording: Recording, told: str | None) -> None:
+    """Bring the EEG to microvolts, and take out of it what only passes for EEG."""
+    names, kinds = recording.channels, recording.kinds
+    windows = spread_windows(recording.data.T, recording.rate)
+    decoded = {name for data in recording.calibrations for name in data.channels}
+    kinds[:] = ["eeg" if name in decoded else kind for name, kind in zip(names, kinds, strict=True)]
+
+    def impostors() -> dict[int, Sign]:
+        found = find_impostors(names, kinds, windows)
+        return {row: sign for row, sign in found.items() if names[row] not in decoded}
+
+    found = impostors()
+    rows = [row for row, kind in enumerate(kinds) if kind in ("eeg", "eog") and row not in found]
+    if told:
+        _scale(recording, rows, MICROVOLTS[told] / MICROVOLTS[recording.unit])
+    size = amplitude([window[:, [r for r in rows if kinds[r] == "eeg"]] for window in windows])
+    # A run's calibrations are in the unit that it had, so its EEG stays so too.
+    review = review_unit(size, told or recording.unit, not told and not decoded)
+    _scale(recording, rows, review.correction)
+    recording.unit = review.unit if review.correction != 1 else told or recording.unit
+    if told or review.correction != 1:
+        found = impostors()
+    for row in found:
+        values = recording.data[row]
+        pulses = np.mean(values == 0) > 0.2 and np.ptp(values) > 0 and holds_codes(values)
+        unmarked = not recording.native and not recording.markers()
+        is_trigger = found[row] is not Sign.COUNTER and unmarked and pulses
+        kinds[row] = "trigger" if is_trigger else "aux"
+    recording.warnings += filter(None, [explain_impostors(names, found), review.warning])
+
+
+def _scale(recording: Recording, rows: list[int], factor: float) -> None:
+    for row in rows if factor != 1 else ():
+        recording.data[row] *= factor
+
+
 def _add_triggers(recording: Recording) -> None:
+    found = {}
     for name, kind, values in zip(recording.channels, recording.kinds, recording.data, strict=True):
-        if kind != "trigger":
-            continue
-        events, notes = trigger_events(name, values, recording.times, recording.rate)
-        recording.warnings += notes
-        if recording.native:
-            continue
+        if kind == "trigger":
+            found[name], notes = trigger_events(name, values, recording.times, recording.rate)
+            recording.warnings += notes
+    if not recording.native:
         known = sorted((e for e in recording.events if is_trial(e.label)), key=lambda e: e.time)
-        times = np.array([event.time for event in known])
-        recording.events += [e for e in events if not _repeats(e, known, times, recording.rate)]
+        times, rate = np.array([event.time for event in known]), recording.rate
+        new = [event for event in class_events(found) if not _is_known(event, known, times, rate)]
+        recording.events += {event.time: event for event in reversed(new)}.values()
 
 
-def _repeats(event: Event, known: list[Event], times: np.ndarray, rate: float) -> bool:
+def _is_known(event: Event, known: list[Event], times: np.ndarray, rate: float) -> bool:
     """Whether the file has this trigger already: at its sample, or near with its label."""
-    start, stop = np.searchsorted(times, [event.time - 0.1, event.time + 0.1])
+    start, stop = np.searchsorted(times, [event.time - _SAME_TRIGGER, event.time + _SAME_TRIGGER])
     return any(
         other.label == event.label or abs(other.time - event.time) < 0.75 / rate
         for other in known[start:stop]
     )
 
 
+def _tidy_events(recording: Recording, key: str | None) -> None:
+    """Take the class out of JSON markers, and keep each event once."""
+    events = recording.events
+    rows = [n for n, event in enumerate(events) if is_json(event.label)]
+    relabelled, note = relabel([events[n] for n in rows], key)
+    for n, event in zip(rows, relabelled, strict=True):
+        events[n] = event
+    repeats = Repeats(SAME_EVENT)
+    events[:] = [e for e in events if not (is_trial(e.label) and repeats.is_repeat(*e[:2]))]
+    recording.warnings += [note] if note else []
+    if repeats.count:
+        recording.warnings.append(
+            f"{repeats.count} events were recorded twice, within {1000 * SAME_EVENT:g} ms. Each "
+            "is counted once, at its first time."
+        )
+
+
 def _check_times(recording: Recording) -> None:
     times, rate, notes = recording.times, recording.rate, recording.warnings
     if len(times) < 2:
         return
-    actual = 1 / max(float(np.median(np.diff(times[:: max(1, len(times) // 5000)]))), 1e-12)
-    actual *= max(1, len(times) // 5000)
-    if abs(actual / rate - 1) > 0.02 and len(times) > rate:
+    actual = measure_rate(times) or rate
+    if abs(actual / rate - 1) > WRONG_RATE and len(times) > rate:
         notes.append(
-            f"The file states {rate:g} Hz, but its timestamps give {actual:.5g} Hz. "
-            "Check the amplifier's settings, and whether samples were lost."
+            f"The file states {rate:g} Hz, but its timestamps give {actual:.5g} Hz. Check the "
+            "amplifier's settings, and whether samples were lost. --rate gives another rate."
         )
-    elif len(breaks := jumps(times, rate)):
+    elif len(breaks := gaps(times, rate)):
         lost = np.clip(times[breaks] - times[breaks - 1] - 1 / rate, 0, None).sum()
         notes.append(
             f"The EEG is interrupted {'once' if len(breaks) == 1 else f'{len(breaks)} times'}, "
             f"first at {times[breaks[0] - 1] - times[0]:.1f} s; {lost:.3g} s are missing in all."
         )
     first, last = times.min() - 1 / rate, times.max() + 1 / rate
-    if outside := sum(not first <= marker.time <= last for marker in recording.markers()):
-        notes.append(f"There is no EEG at the time of {outside} of the events.")
+    if outside := [m.time for m in recording.markers() if not first <= m.time <= last]:
+        notes.append(f"There is no EEG at the time of {len(outside)} of the events.")
+        if (apart := min(abs(np.median(outside) - end) for end in (first, last))) > last - first:
+            notes[-1] += _other_clock(first, float(np.median(outside)), apart)
+
+
+def _other_clock(eeg: float, event: float, apart: float) -> str:
+    what = f"they lie {apart:.3g} s from it"
+    if bool(unix_unit(eeg)) != bool(unix_unit(event)):
+        what = f"only the {'EEG is' if unix_unit(eeg) else 'events are'} stamped in Unix time"
+    return (
+        f" They are on another clock than the EEG: {what}. Have both programs stamp with LSL's "
+        "local_clock(), and record again."
+    )
 
 
 def _check_values(recording: Recording) -> None:
@@ -86,23 +158,3 @@ def _check_values(recording: Recording) -> None:
     ]
     if flat:
         recording.warnings.append(f"These channels are flat: {listing(flat)}.")
-    size = _amplitude(recording, rows)
-    if size is not None and not _PLAUSIBLE[0] <= size <= _PLAUSIBLE[1]:
-        recording.warnings.append(
-            f"The amplitude is implausibly {'small' if size < 1 else 'large'} for EEG: {size:.2g} "
-            "microvolts, where 5 to 50 is usual. The file's unit is probably wrong. Decoding does "
-            "not depend on it, but figures in microvolts do."
-        )
-
-
-def _amplitude(recording: Recording, rows: list[int]) -> float | None:
-    """Return the typical standard deviation within a second, which ignores offsets and drift."""
-    count = len(recording.times)
-    length = max(1, min(count, round(recording.rate)))
-    starts = np.unique(np.linspace(0, count - length, 20).astype(int))
-    with np.errstate(all="ignore"):
-        sizes = np.array(
-            [recording.data[rows, at : at + length].astype(float).std(axis=1) for at in starts]
-        )
-    sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
-    return float(np.median(sizes)) if len(sizes) else None

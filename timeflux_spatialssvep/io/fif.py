@@ -11,7 +11,7 @@ import numpy as np
 from ..channels import distinct, positions
 from ._shared import FORMAT, SIGNATURE, Refusal, to_json
 from .recording import Recording
-from .stamps import jumps
+from .stamps import gaps
 
 _TYPES = {"eeg": "eeg", "eog": "eog", "trigger": "stim", "photodiode": "misc", "aux": "misc"}
 _TAG = struct.Struct(">iiii")  # Kind, type, size and the place of the next tag.
@@ -75,11 +75,11 @@ def to_raw(recording: Recording) -> Any:
     scales = [1e-6 if kind in ("eeg", "eog") else 1.0 for kind in recording.kinds]
     raw = mne.io.RawArray(recording.data * np.array(scales)[:, None], info, verbose="error")
     events = recording.markers() if recording.native else recording.events
-    gaps = jumps(recording.times, recording.rate) / recording.rate
+    breaks = gaps(recording.times, recording.rate) / recording.rate
     annotations = mne.Annotations(
-        [*elapsed(recording, [event.time for event in events]), *gaps],
-        [event.data.get("duration", 0) for event in events] + [0] * len(gaps),
-        [event.label for event in events] + ["BAD boundary"] * len(gaps),
+        [*elapsed(recording, [event.time for event in events]), *breaks],
+        [event.data.get("duration", 0) for event in events] + [0] * len(breaks),
+        [event.label for event in events] + ["BAD boundary"] * len(breaks),
     )
     return raw.set_annotations(annotations, emit_warning=False, verbose="error")
 

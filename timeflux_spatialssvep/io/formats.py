@@ -1,70 +1,102 @@
 """Read a recording in any format, and write one."""
 
+import math
 import os
 from pathlib import Path
 
 import numpy as np
 
+from ..units import check_unit
 from ._shared import Refusal, check_size, refusing
 from .checks import complete
 from .paths import publish, scratch
-from .recording import Recording
+from .recording import Reading, Recording
 
-_ENDINGS = ".xdf, .bdf, .edf, .gdf, .vhdr, .set, .cnt, .fif and Timeflux's .hdf5"
+_ENDINGS = ".xdf, .bdf, .edf, .gdf, .vhdr, .set, .cnt, .fif, .csv, .txt and Timeflux's .hdf5"
+_TEXT = (".csv", ".tsv", ".txt")
 # BrainVision and EEGLAB spread a recording over several files, of which any may be given.
 _HEADERS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
 
 
-def read_recording(path: str | Path, stream: str | None = None) -> Recording:
-    """Read a recording: XDF, BDF, EDF, GDF, BrainVision, EEGLAB, CNT, FIF or Timeflux's HDF5.
+def read_recording(
+    path: str | Path,
+    stream: str | None = None,
+    rate: float | None = None,
+    unit: str | None = None,
+    marker_key: str | None = None,
+    markers: str | None = None,
+) -> Recording:
+    """Read a recording: XDF, BDF, EDF, GDF, BrainVision, EEGLAB, CNT, FIF, text or HDF5.
 
     Parameters
     ----------
     path : str or Path
         The file. One that is cut off gives what it holds, with a note in `warnings`.
     stream : str, optional
-        In an XDF or HDF5 file, the name of the stream of EEG. By default, the largest.
+        In an XDF or HDF5 file, the stream of EEG: its name, `NAME@HOST`, source id or `NAME#N`.
+        By default, the largest that holds EEG.
+    rate : float, optional
+        The sampling rate in Hz, for a file that states none or a wrong one.
+    unit : str, optional
+        The unit of the EEG's numbers (`V`, `mV`, `uV` or `nV`), whatever the file states.
+    marker_key : str, optional
+        The key of a JSON marker, or the name or number of a marker's column, that holds the class.
+    markers : str, optional
+        In an XDF file, the one stream to take events from. By default, all that have any.
 
     Raises
     ------
     ValueError
         With one line on why, if the file is empty, foreign, past the limits or has no EEG.
     """
-    path = Path(path)
+    if rate is not None and not 0 < rate < math.inf:
+        raise ValueError(f"The sampling rate must be above 0 Hz, not {rate:g}.")
+    path, reading = (
+        Path(path),
+        Reading(stream, rate, unit and check_unit(unit), marker_key, markers),
+    )
     damaged = "it is cut off, damaged or of another format ({}). Copy or export it again."
     with refusing(f"Cannot read '{path}'", damaged), np.errstate(all="ignore"):
-        recording = _read(path, stream)
+        recording = _read(path, reading)
         check_size(len(recording.channels), recording.rate)
         recording.name = path.name
-        complete(recording)
+        complete(recording, reading)
     return recording
 
 
-def _read(path: Path, stream: str | None) -> Recording:
+def _read(path: Path, reading: Reading) -> Recording:
     if path.is_dir():
         raise Refusal("it is a folder. Name a recording in it.")
     if not os.stat(path).st_size:
         raise Refusal("it is empty. Choose another file.")
     ending = Path(path.name.lower().removesuffix(".gz")).suffix
-    if ending in _HEADERS and (header := path.with_suffix(_HEADERS[ending])).is_file():
-        path, ending = header, header.suffix
+    if ending in _HEADERS:
+        path, ending = path.with_suffix(_HEADERS[ending]), _HEADERS[ending]
+        if not path.is_file():
+            raise Refusal(f"it is only part of a recording. Put '{path.name}' beside it.")
     if ending in (".xdf", ".xdfz"):
         from .xdf import read_xdf
 
-        return read_xdf(path, stream)
+        return read_xdf(path, reading)
+    if reading.markers is not None:
+        raise Refusal("only XDF files have streams of markers to choose from. Name none.")
     if ending in (".hdf5", ".h5", ".hdf"):
         from .hdf5 import read_hdf5
 
-        return read_hdf5(path, stream)
-    if ending not in (".bdf", ".edf", ".gdf", ".vhdr", ".set", ".cnt", ".fif"):
+        return read_hdf5(path, reading)
+    if ending not in (".bdf", ".edf", ".gdf", ".vhdr", ".set", ".cnt", ".fif", *_TEXT):
         raise Refusal(f"it is not of a known format. Those are {_ENDINGS}.")
     if ending in (".vhdr", ".set") and path.suffix != ending:
         raise Refusal(f"MNE reads it only under a name that ends in {ending}. Rename it.")
-    if stream is not None:
+    if reading.stream is not None:
         raise Refusal("only XDF and HDF5 files have streams to choose from. Name none.")
+    if ending in _TEXT:
+        from .text import read_text
+
+        return read_text(path, reading)
     from .through_mne import read_with_mne
 
-    return read_with_mne(path, ending)
+    return read_with_mne(path, ending, reading.rate)
 
 
 def write_recording(path: str | Path, recording: Recording) -> None:

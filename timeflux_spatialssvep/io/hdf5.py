@@ -20,9 +20,11 @@ import numpy as np
 
 from ..channels import distinct, kind
 from ..events import Event
-from ._shared import CUT, Refusal, check_size, event_data, number_label
-from .recording import Recording
-from .stamps import estimate_rate, smooth
+from ..markers import event_data, number_label
+from ._shared import CUT, Refusal, check_size
+from .rates import settle_clock
+from .recording import Reading, Recording
+from .stamps import smooth
 
 
 class _Inert:
@@ -76,14 +78,14 @@ class _Table(NamedTuple):
         return kinds <= set("fiub") and "label" not in self.columns and len(self.rows) > 1
 
 
-def read_hdf5(path: Path, wanted: str | None = None) -> Recording:
-    """Read the table of EEG named `wanted`, or else the likeliest, and all tables of events."""
+def read_hdf5(path: Path, reading: Reading) -> Recording:
+    """Read the table of EEG that is named, or else the likeliest, and all tables of events."""
     notes: list[str] = []
     with _opened(path, notes) as file:
         tables = list(_tables(file, notes))
-        signal = _choose(tables, wanted, notes)
+        signal = _choose(tables, reading.stream, notes)
         check_size(len(signal.columns), signal.rate or 1, len(signal.rows))
-        recording = _read_signal(signal, notes)
+        recording = _read_signal(signal, reading.rate, notes)
         for table in tables:
             if "label" in table.columns:
                 recording.events += _read_events(table, notes)
@@ -154,7 +156,7 @@ def _choose(tables: list[_Table], wanted: str | None, notes: list[str]) -> _Tabl
     if others := [f"'{table.name}'" for table in signals if table is not best]:
         notes.append(
             f"Only '{best.name}' was read. The file also holds {', '.join(others[:20])}. "
-            "Choose another by its name."
+            "Choose another with --stream."
         )
     return best
 
@@ -189,7 +191,7 @@ def _seconds(table: _Table, stamps: np.ndarray) -> np.ndarray:
     return stamps / {b"[s]": 1, b"ms]": 1e3, b"us]": 1e6}.get(index[-3:], 1e9)
 
 
-def _read_signal(table: _Table, notes: list[str]) -> Recording:
+def _read_signal(table: _Table, told: float | None, notes: list[str]) -> Recording:
     single = all(table.rows.dtype[field].base == np.float32 for field, _ in table.columns.values())
     data = np.empty((len(table.columns), len(table.rows)), np.float32 if single else float)
     stamps, done = np.empty(len(table.rows)), 0
@@ -198,10 +200,10 @@ def _read_signal(table: _Table, notes: list[str]) -> Recording:
         stamps[part], data[:, part], done = _seconds(table, index), columns, part.stop
     if done < 2:
         raise Refusal("it is cut off before its first samples. Choose another file.")
-    rate = table.rate or estimate_rate(stamps[:done])
+    stamps, rate = settle_clock(stamps[:done], table.rate, told, notes)
     names = distinct(list(table.columns))
     kinds: list[str] = [kind(name) for name in names]
-    return Recording(data[:, :done], smooth(stamps[:done], rate), rate, names, kinds, [])
+    return Recording(data[:, :done], smooth(stamps, rate), rate, names, kinds, [])
 
 
 def _read_events(table: _Table, notes: list[str]) -> list[Event]:

@@ -96,6 +96,14 @@ def _edf(path: Path, copy: Path) -> Prepared:
     return path, notes
 
 
+def edf_units(path: Path) -> list[str]:
+    """Return the unit of each signal in an EDF or BDF file, as it is written there."""
+    count = int(_read(path, 252, 4).strip(b" \0"))
+    fields = _read(path, 256, 104 * count).decode("latin-1")
+    signals = [n for n in range(count) if "DF Annotations" not in fields[16 * n :][:16]]
+    return [fields[96 * count + 8 * n :][:8].strip(" \0") for n in signals]
+
+
 def _gdf(path: Path, copy: Path) -> Prepared:
     head, size = _read(path, 0, 256), path.stat().st_size
     if not head.startswith(b"GDF"):
@@ -179,10 +187,16 @@ def _brainvision(path: Path, copy: Path) -> Prepared:
     fields = {key.lower(): value for key, value in pairs}
     count = int(fields["numberofchannels"])
     check_size(count, 1e6 / float(fields["samplinginterval"]))
-    samples = path.parent / fields["datafile"]
+    samples = path.parent / _part(path, fields["datafile"])
     if not samples.is_file():
         raise Refusal(f"it needs '{fields['datafile']}' beside it. Put that file there.")
-    markers, notes = _markers(path.parent, fields.get("markerfile"))
+    listed = fields.get("markerfile") and _part(path, fields["markerfile"])
+    markers, notes = _markers(path.parent, listed)
+    if (samples.name, listed) != (Path(fields["datafile"]).name, fields.get("markerfile")):
+        notes.append(
+            f"The files were renamed: the header names '{fields['datafile']}'. Those of its own "
+            "name were read."
+        )
     if notes:
         copy.with_suffix(".vmrk").write_bytes(markers)
         places = {"DataFile": samples.absolute(), "MarkerFile": "mended.vmrk", "Codepage": "UTF-8"}
@@ -202,6 +216,12 @@ def _brainvision(path: Path, copy: Path) -> Prepared:
     if not held:
         raise _too_short()
     return path, [CUT, *notes] if cut else notes
+
+
+def _part(header: Path, stated: str) -> str:
+    """Return the name of a file of the set. Renaming the set does not change what is stated."""
+    own = header.with_suffix(Path(stated).suffix)
+    return own.name if own.is_file() and not (header.parent / stated).is_file() else stated
 
 
 def _markers(folder: Path, name: str | None) -> tuple[bytes, list[str]]:

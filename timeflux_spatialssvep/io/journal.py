@@ -19,6 +19,7 @@ from ..channels import distinct, kind
 from ..events import Event
 from .calibration import CalibrationData
 from .growing import GrowingFile
+from .own_chunks import calibration_chunk
 from .paths import safe_name
 from .xdf_writing import RunEncoder
 
@@ -144,7 +145,7 @@ class Journal:
                 if isinstance(batch[0], _Samples):
                     self._encode_samples(batch)
                 elif isinstance(batch[0], _Calibration):
-                    self._files[-1].add(self._encoder.calibration(*batch[0]))
+                    self._files[-1].add(calibration_chunk(*batch[0]))
                 else:
                     self._encode_event(batch[0])
             except Exception:  # One odd item must not end the recording of all that follow.
@@ -158,7 +159,7 @@ class Journal:
         header = self._encoder.declare(values, rate, names, [kind(name) for name in names])
         piece = self._encoder.samples(times, values)
         self._files[-1].add(header + piece)
-        self._flow = len(piece) / len(times) * rate
+        self._flow = self._encoder.flow
 
     def _encode_event(self, event: Event) -> None:
         self._trials |= event.label in ("cue", "flicker_starts", "selection")

@@ -1,6 +1,7 @@
 """A recording in memory."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,6 +16,31 @@ _NO_TRIAL = re.compile(r"bad.*|edge|(edge )?boundary|new segment(/.*)?", re.IGNO
 def is_trial(label: str) -> bool:
     """Whether a foreign event could be a trial: any but `BAD*` and boundaries."""
     return not _NO_TRIAL.fullmatch(label)
+
+
+def spoiling(
+    spoilt: Sequence[tuple[float, float, str]], onset: float, window: Sequence[float], rate: float
+) -> str | None:
+    """Return what, of a recording's `spoilt`, lies in a trial's window.
+
+    A pause between the onset and the window spoils it too, since the phase is then lost.
+    """
+    start, stop = onset + window[0] + 1 / rate, onset + window[1] - 1 / rate
+    for first, last, reason in spoilt:
+        if first < stop and last > (start if last > first else min(start, onset + 1 / rate)):
+            return reason
+    return None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a user says of a file. The parameters of `read_recording` explain each."""
+
+    stream: str | None = None
+    rate: float | None = None
+    unit: str | None = None
+    marker_key: str | None = None
+    markers: str | None = None
 
 
 @dataclass(eq=False)
@@ -45,6 +71,10 @@ class Recording:
         The place of each electrode that has one, in metres in MNE's head frame.
     name : str
         The file's name.
+    unit : str
+        The unit that the file's own numbers were taken to have: `V`, `mV`, `uV` or `nV`.
+    disputed : list of str
+        The labels whose events two streams carry, at times that differ.
     """
 
     data: np.ndarray = field(repr=False)
@@ -58,6 +88,8 @@ class Recording:
     calibrations: list[CalibrationData] = field(default_factory=list, repr=False)
     positions: dict[str, Any] = field(default_factory=dict, repr=False)
     name: str = ""
+    unit: str = field(default="uV", repr=False)
+    disputed: list[str] = field(default_factory=list, repr=False)
 
     def __post_init__(self) -> None:
         shape = (len(self.channels), len(self.times))
@@ -78,6 +110,16 @@ class Recording:
         return bool(self.settings.get("paradigm")) or any(
             event.label == "flicker_starts" and "target" in event.data for event in self.events
         )
+
+    def spoilt(self) -> list[tuple[float, float, str]]:
+        """Return where another product's file is marked `BAD*` or was paused, and the reason."""
+        found = []
+        for time, label, data in () if self.native else self.events:
+            if label[:3].lower() == "bad":
+                found.append((time, time + data.get("duration", 0), f"it is marked {label}"))
+            elif not is_trial(label):  # EEGLAB's duration is that of what was cut out.
+                found.append((time, time, "the recording was paused in it"))
+        return found
 
     def markers(self) -> list[Event]:
         """Return the labelled trials in time order. Each one's label is its class.

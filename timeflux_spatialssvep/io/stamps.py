@@ -4,10 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ._shared import Refusal
+from .rates import last_of_bunches
 
 _BLOCK = 0.5  # Seconds. Most blocks of this length hold a stamp that was hardly delayed.
 _AROUND = 4  # Blocks on each side of a step that must agree on it.
+_CHUNKS_A_BLOCK = 3  # A chunk has one true stamp, so a block of long ones needs several.
+_LONGEST_CHUNK = 2.5  # Seconds.
+_LONG_BUNCH = 0.1  # Seconds. The middle of such a bunch is far from the time of its stamp.
+_CROWDED = 4  # More stamps than this too close together are jitter: no loss can cause them.
+_OTHER_CLOCK = 86400  # Seconds from any offset's measurement, beyond which it cannot apply.
 
 
 def jumps(times: np.ndarray, rate: float) -> np.ndarray:
@@ -15,24 +20,24 @@ def jumps(times: np.ndarray, rate: float) -> np.ndarray:
     return np.flatnonzero(np.abs(np.diff(times) * rate - 1) > 0.75) + 1
 
 
-def estimate_rate(stamps: np.ndarray) -> float:
-    """Return the rate of a stream that does not state one: a whole number, if it is near one."""
-    lag = max(1, min(len(stamps) // 10, 2000))
-    period = np.median(stamps[lag:] - stamps[:-lag]) / lag if len(stamps) > 1 else 0
-    if not period > 0:
-        raise Refusal("it states no rate, and its timestamps give none. Record it with its rate.")
-    rate = float(1 / period)
-    return float(round(rate)) if abs(round(rate) - rate) < 0.0015 * rate else rate
+def gaps(times: np.ndarray, rate: float) -> np.ndarray:
+    """Return `jumps`, less those that are only a source's jitter."""
+    crowded = np.sum(np.diff(times) < 0.8 / rate) > _CROWDED
+    return jumps(smooth(times, rate) if crowded else times, rate)
 
 
 def synchronise(stamps: np.ndarray, offsets: Sequence[tuple[float, float]]) -> np.ndarray:
     """Move stamps from the sender's clock to the recorder's, by the offsets measured between them.
 
     The offsets get a robust line, and a new one each time that the sender's clock was reset.
+    They relate the two machines' LSL clocks, so stamps in Unix time are left as they are.
     """
     table = np.array(offsets, dtype=float).reshape(-1, 2)
     table = table[np.isfinite(table).all(axis=1)]
     if not len(table) or not len(stamps):
+        return stamps
+    measured = np.r_[table[:, 0], table[:, 0] - table[:, 1]]  # On either machine's clock.
+    if np.abs(measured - stamps[0]).min() > _OTHER_CLOCK:
         return stamps
     runs = np.split(table, np.flatnonzero(np.abs(np.diff(table[:, 1])) > 1) + 1)
     runs = [run for run in runs if len(run) > 1] or runs  # A lone one is a bad measurement.
@@ -72,8 +77,14 @@ def smooth(stamps: np.ndarray, rate: float) -> np.ndarray:
 
 def _line(stamps: np.ndarray, period: float | None = None) -> tuple[float, float]:
     """Return the first time and the period by least squares, less the stamps of any stall."""
-    elapsed, index, half = stamps - stamps[0], np.arange(len(stamps)), len(stamps) // 2
-    slope = period or float(np.median(elapsed[-half:] - elapsed[:half])) / (len(stamps) - half)
+    index = last_of_bunches(stamps)
+    # Short bunches are averaged, as pyxdf does, so that the two agree on the usual file.
+    long = np.ptp(stamps) > _LONG_BUNCH * len(index) and (len(index) > 3 or period)
+    index = index if long else np.arange(len(stamps))
+    elapsed, half = stamps[index] - stamps[0], len(index) // 2
+    slope = period or float(
+        np.median((elapsed[-half:] - elapsed[:half]) / (index[-half:] - index[:half]))
+    )
     for _ in range(2):
         error = elapsed - slope * index
         error = np.abs(error - np.median(error))
@@ -87,8 +98,17 @@ def _roughness(stamps: np.ndarray) -> float:
     return float(np.abs(np.diff(stamps, 2)).max(initial=0))
 
 
+def _chunk_length(stamps: np.ndarray, rate: float) -> int:
+    """Return the samples in a chunk, within which the stamps are alike or spaced by the rate."""
+    steps = np.diff(stamps) * rate
+    edges = np.flatnonzero((np.abs(steps - 1) > 1e-5 * rate) & (np.abs(steps) > 0.3))
+    length = int(np.median(np.diff(edges))) if len(edges) > 2 else 1
+    throughout = length * len(edges) > len(stamps) / 2
+    return length if throughout and length < _LONGEST_CHUNK * rate else 1
+
+
 def _breaks(stamps: np.ndarray, rate: float) -> list[int]:
-    size = max(2, round(_BLOCK * rate))
+    size = max(2, round(_BLOCK * rate), _CHUNKS_A_BLOCK * _chunk_length(stamps, rate))
     count = len(stamps) // size
     if count < 3:
         return []

@@ -10,6 +10,8 @@ import numpy as np
 
 from ..channels import kind, positions
 from ..events import Event
+from ..kinds import stated_kinds
+from ..units import MICROVOLTS, parse_unit, stated_factors
 from . import headers
 from ._shared import CUT, SIGNATURE, Refusal, caught, check_size, own_description
 from .recording import Recording
@@ -18,24 +20,56 @@ from .triggers import holds_codes
 _KINDS = {"eeg": "eeg", "eog": "eog", "stim": "trigger"}
 
 
-def read_with_mne(path: Path, ending: str) -> Recording:
-    """Read a file whose format is given by `ending`."""
+def read_with_mne(path: Path, ending: str, rate: float | None = None) -> Recording:
+    """Read a file whose format is given by `ending`. `rate` replaces the one that it states."""
     with tempfile.TemporaryDirectory() as spare, caught() as raised:
         source, notes = headers.prepare(path, ending, Path(spare))
         raw = _open(source, ending)
         check_size(len(raw.ch_names), raw.info["sfreq"], raw.n_times)
         recording = _convert(raw)
         cut = len(recording.times) < raw.n_times
+        _settle_units(source, raw, recording)
         _find_codes(source, ending, raw._orig_units, recording)
         if ending == ".bdf" and "Status" in recording.channels:
             _mark_external(recording)
     said = " ".join(str(warning.message) for warning in raised)
-    if not notes and (cut or "Split raw file detected" in said):
+    if missing := re.search(r"Split raw file detected but next file (.*?) does not exist", said):
+        name = Path(missing[1].strip("'\"")).name
+        notes.append(
+            f"The recording goes on in '{name}', which is missing or was renamed, so only its "
+            "start was read. Put that part beside the file, under that name."
+        )
+    elif not notes and cut:
         notes = [CUT]
     elif not notes and re.search(r"Omitted \d+ annotation", said):
         notes = ["Some events lie outside the EEG, and were left out. The file may be cut off."]
     recording.warnings += notes
+    if rate:
+        _change_rate(recording, rate)
     return recording
+
+
+def _change_rate(recording: Recording, rate: float) -> None:
+    """Space the samples anew, and keep each event on its sample."""
+    start, stretch = recording.times[0], recording.rate / rate
+    recording.times, recording.rate = start + (recording.times - start) * stretch, rate
+    recording.events = [
+        e._replace(time=start + (e.time - start) * stretch) for e in recording.events
+    ]
+
+
+def _settle_units(path: Path, raw: Any, recording: Recording) -> None:
+    """Note the unit of the file's own numbers. In EDF and BDF, MNE takes any odd one for volts."""
+    ending, kinds = path.suffix.lower(), recording.kinds
+    texts = [raw._orig_units.get(name, "") for name in raw.ch_names]
+    if ending in (".edf", ".bdf"):
+        texts = headers.edf_units(path)
+        for row, stated in enumerate(stated_kinds(recording.channels, (), texts)):
+            kinds[row] = stated if kinds[row] == "eeg" else kinds[row]
+            taken = MICROVOLTS["V"] * raw._raw_extras[0]["units"][row]
+            if kinds[row] != "trigger":
+                recording.data[row] *= MICROVOLTS[parse_unit(texts[row]) or "uV"] / round(taken)
+    recording.unit = "V" if ".fif" in path.name.lower() else stated_factors(kinds, texts)[1]
 
 
 def _open(path: Path, ending: str) -> Any:

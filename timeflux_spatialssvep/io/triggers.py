@@ -1,13 +1,52 @@
-"""Events from a trigger channel, and what BioSemi's status word says of the amplifier."""
+"""Events from a trigger channel, live or stored, and what BioSemi's status word says."""
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 
 import numpy as np
 
 from ..events import Event
+from ..markers import counts_up
 
 _CMS_IN_RANGE, _LOW_BATTERY = 1 << 20, 1 << 22
+_UPPER_LINES = 0xFF00  # With an 8-bit cable, these are unused and often sit high.
+
+
+class CodeChanges:
+    """Gives an event, labelled with the code, whenever the lines change to one that is not `rest`.
+
+    A new code waits for the next sample, as its lines may not all switch at once.
+    """
+
+    def __init__(self, first: int, rest: int = 0) -> None:
+        self.code, self.rest = first, rest
+        self.pending: tuple[float, int] | None = None
+
+    def step(self, time: float, code: int) -> Event | None:
+        """Take a sample."""
+        before = self.code
+        if self.pending is None:
+            self.pending = None if code == before else (time, code)
+            return None
+        since, held = self.pending
+        on_its_way = before & code & ~held == 0 == held & ~(before | code)
+        if on_its_way and code not in (held, before) and held != self.rest:
+            self.pending = since, code  # It dates from the first line to switch.
+            return None
+        self.code, self.pending = held, None if code == held else (time, code)
+        return Event(since, str(held), {}) if held != self.rest else None
+
+
+def trigger_lines(name: str, words: np.ndarray) -> np.ndarray:
+    """Return whole words less BioSemi's flags, and less an upper byte that is all high."""
+    codes = words & 0xFFFF if _is_status(name) else words
+    unused = (codes >= 0) & (codes >> 16 == 0) & (codes & _UPPER_LINES == _UPPER_LINES)
+    return np.where(unused, codes & ~_UPPER_LINES, codes)
+
+
+def _is_status(name: str) -> bool:
+    return bool(re.match(r"status|trig1", name, re.IGNORECASE))
 
 
 def trigger_events(
@@ -26,34 +65,54 @@ def trigger_events(
         ]
     starts, codes = _runs(np.arange(len(values)), values)
     codes = np.rint(codes).astype(np.int64)
-    notes = []
-    # BioSemi has its triggers in the low 16 bits, and flags above them.
-    if re.match(r"status|trig1", name, re.IGNORECASE) and (codes >> 16).any():
-        notes += _status(codes, np.diff(starts, append=len(values)))
-        starts, codes = _runs(starts, codes & 0xFFFF)
+    notes = _status(codes, np.diff(starts, append=len(values))) if _is_status(name) else []
     for bit in _flickering(starts / rate, codes):
         notes.append(
             f"Bit {bit} of {name} flickers like a photodiode, so it gives no events. "
             f"Name it as the photodiode with {name}:{bit}."
         )
-        starts, codes = _runs(starts, codes & ~(1 << bit))
+        codes = without_bit(codes, bit)
+    starts, codes = _runs(starts, trigger_lines(name, codes))
     if len(codes) < 2:
         return [], notes
     if len(codes) > 200 and np.median(np.diff(starts)) < 2 and len(codes) > 40 * len(values) / rate:
         return [], [*notes, f"Trigger channel {name} changes all the time, so it gives no events."]
     codes, rest = _resting(codes)
-    lengths = np.diff(starts, append=len(values))
-    active = codes != rest
+    lengths = np.diff(starts, append=len(values) + 1)
     # The first value is no change. It counts only if it is a pulse like the others.
-    active[0] &= (
-        rest == 0 and active[1:].any() and lengths[0] <= 2 * np.median(lengths[1:][active[1:]])
-    )
-    # A code's lines may not all switch in one sample. The code then dates from the first to switch.
-    settling = active[:-1] & active[1:] & (lengths[:-1] == 1) & (lengths[1:] > 2)
-    starts[1:][settling] = starts[:-1][settling]
-    active[:-1] &= ~settling
-    pairs = zip(times[starts[active]].tolist(), codes[active].tolist(), strict=True)
-    return [Event(time, str(code), {}) for time, code in pairs], notes
+    pulses = lengths[1:][codes[1:] != rest]
+    opens = rest == 0 and len(pulses) and lengths[0] <= 2 * np.median(pulses)
+    changes, events = CodeChanges(rest if opens else int(codes[0]), rest), []
+    for time, code, length in zip(times[starts].tolist(), codes.tolist(), lengths, strict=True):
+        events += [changes.step(time, code) for _ in range(min(length, 2))]
+    return list(filter(None, events)), notes
+
+
+def without_bit(words: np.ndarray, bit: int) -> np.ndarray:
+    """Put one line at rest, which is high if the rest of an unused upper byte is."""
+    high = words | 1 << bit
+    unused = (high & _UPPER_LINES == _UPPER_LINES) & bool(1 << bit & _UPPER_LINES)
+    return np.where(unused, high, words & ~(1 << bit))
+
+
+def class_events(channels: Mapping[str, list[Event]]) -> list[Event]:
+    """Join the events of several trigger channels.
+
+    Some headsets mark each event on three, with its number, its type and its value. Of channels
+    that fire together, one that counts up or never varies is left out.
+    """
+    times = {name: {event.time for event in events} for name, events in channels.items()}
+    labels = {name: [event.label for event in events] for name, events in channels.items()}
+    worth = {
+        name: 0 if counts_up(name, found) else 1 + (len(set(found)) > 1)
+        for name, found in labels.items()
+    }
+
+    def gives_way(name: str, other: str) -> bool:
+        return worth[other] > worth[name] and 2 * len(times[name] & times[other]) > len(times[name])
+
+    kept = [name for name in channels if not any(gives_way(name, other) for other in channels)]
+    return [event for name in kept for event in channels[name]]
 
 
 def holds_codes(values: np.ndarray) -> bool:
@@ -112,9 +171,6 @@ def _resting(codes: np.ndarray) -> tuple[np.ndarray, int]:
     # Pulses return to rest, so every other run is the resting code. It need not last longest.
     hubs = [code for code, count in visits.items() if count >= max(1, 0.4 * len(codes) - 0.5)]
     hubs.sort(key=lambda code: (code != 0, -visits[code]))
-    if always >= 0 and always & 0xFF00 == 0xFF00:
-        codes, hubs = codes & ~0xFF00, [hub & ~0xFF00 for hub in hubs]
-        always, ever = always & ~0xFF00, ever & ~0xFF00
     if hubs and hubs[0] == always >= 0:
         return codes & ~always, 0
     if hubs and (hubs[0] == ever or len(visits) > 3) and (codes.all() or hubs[0] == 255):

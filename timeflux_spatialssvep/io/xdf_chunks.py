@@ -13,10 +13,12 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from ..streams import Source
 from ._shared import Refusal
 
 MAGIC = b"XDF:"
 FILE_HEADER, STREAM_HEADER, SAMPLES, CLOCK_OFFSET, BOUNDARY, STREAM_FOOTER = range(1, 7)
+OWN_TAGS = (33, 34, 35)  # XDF has readers skip chunks of a kind that they do not know.
 SIGNPOST = bytes.fromhex("43a546dccbf5410fb30ed5467383cbe4")  # The content of a boundary chunk.
 DTYPES = {"float32": "<f4", "double64": "<f8"} | {f"int{8 * n}": f"<i{n}" for n in (1, 2, 4, 8)}
 
@@ -62,7 +64,7 @@ def _parse_number(content: bytes, place: int) -> tuple[int, int]:
     return int.from_bytes(content[place + 1 : place + 1 + size], "little"), place + 1 + size
 
 
-@dataclass
+@dataclass(eq=False)
 class Stream:
     """A stream's header, and where in the file its samples are: (place, bytes, samples)."""
 
@@ -84,6 +86,20 @@ class Stream:
         """Return a field of the header."""
         return (self.header.findtext(key) or "").strip()
 
+    def column(self, key: str) -> list[str]:
+        """Return one field of each channel's description. Neuroelectrics leaves out a level."""
+        found = self.header.findall("desc/channels/channel") or self.header.findall("desc/channel")
+        texts = [(channel.findtext(key) or "").strip() for channel in found]
+        return [*texts, *[""] * self.channels][: self.channels]
+
+    @property
+    def source(self) -> Source:
+        """What the header says of the stream."""
+        sender = self.text("hostname"), self.text("source_id")
+        return Source(
+            self.name, self.type, *sender, self.channels, self.rate, self.form == "string"
+        )
+
     @property
     def samples(self) -> int:
         """The number of samples. It is an upper bound if the file is damaged."""
@@ -92,10 +108,14 @@ class Stream:
 
 @dataclass
 class Contents:
-    """A file's header and streams, whether it ends in mid-chunk, and its damaged bytes."""
+    """A file's header and streams, whether it ends in mid-chunk, and its damaged bytes.
+
+    `own` has the tag, place and length of the content of each chunk that only we write.
+    """
 
     header: ElementTree.Element = field(default_factory=lambda: ElementTree.Element("info"))
     streams: dict[int, Stream] = field(default_factory=dict)
+    own: list[tuple[int, int, int]] = field(default_factory=list)
     cut: bool = False
     skipped: int = 0
 
@@ -145,6 +165,8 @@ def _scan_chunk(file: BinaryIO, place: int, size: int, contents: Contents) -> in
         elif tag == CLOCK_OFFSET:
             stream.offsets.append(struct.unpack_from("<dd", head, at + 6))
         stream.closed |= tag == STREAM_FOOTER
+    elif tag in OWN_TAGS:
+        contents.own.append((tag, place + at + 2, length - 2))
     elif tag != BOUNDARY and not 0 < tag < 64:
         raise ValueError("a chunk is of no known kind")
     return end

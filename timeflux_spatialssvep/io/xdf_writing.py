@@ -1,6 +1,5 @@
-"""Our own XDF files: a stream of signals, one of events and one of calibrations."""
+"""Our own XDF files: a stream of signals, one of events, and chunks that hold all else."""
 
-import base64
 import datetime
 import re
 import struct
@@ -13,12 +12,14 @@ from xml.etree import ElementTree
 import numpy as np
 
 from ..events import Event
+from . import own_chunks
 from . import xdf_chunks as xdf
-from ._shared import FORMAT, SIGNATURE, to_json
-from .calibration import CalibrationData, describe
+from ._shared import SIGNATURE, XDF_FORMAT, to_json
 from .recording import Recording
 
-EVENTS, CALIBRATIONS = 1, 2
+EVENTS = 1
+# The longest gap that is filled, in seconds and in values, so that an outage cannot fill the disk.
+_LONGEST_GAP, _MOST_PADDING = 600, 50_000_000
 TYPES = {"eeg": "EEG", "eog": "EOG", "photodiode": "Photodiode", "trigger": "Trigger", "aux": "AUX"}
 
 
@@ -27,6 +28,7 @@ class _Tally:
     first: float = 0
     last: float = 0
     count: int = 0
+    jittered: bool = False
 
 
 class RunEncoder:
@@ -36,25 +38,26 @@ class RunEncoder:
     """
 
     def __init__(self, settings: dict[str, Any], places: dict[str, Any] | None = None) -> None:
-        self._description = {SIGNATURE: "recording", "format": FORMAT, "settings": settings}
+        self._description = {SIGNATURE: "recording", "format": XDF_FORMAT, "settings": settings}
         if places:
             self._description["positions"] = places
-        self._tallies = {EVENTS: _Tally(), CALIBRATIONS: _Tally()}
+        self._tallies = {EVENTS: _Tally()}
         self._signal: tuple[Any, ...] = ()
         self._form = ""
 
+    @property
+    def flow(self) -> float:
+        """The bytes that a second of the present signal takes."""
+        rate, channels, _ = self._signal
+        return rate * (9 + len(channels) * np.dtype(xdf.DTYPES[self._form]).itemsize)
+
     def opening(self) -> bytes:
         """Return the start of the file."""
-        now = datetime.datetime.now().astimezone().isoformat(timespec="seconds")
+        # As LabRecorder writes it, with no colon in the zone, which some readers count on.
+        now = datetime.datetime.now().astimezone().strftime("%Y-%m-%dT%H:%M:%S%z")
         header = {"version": "1.0", "datetime": now, SIGNATURE: to_json(self._description)}
-        events = [{"label": "label"}, {"label": "data"}]
-        calibrations = [{"label": "description"}, {"label": "epochs"}]
-        return (
-            xdf.MAGIC
-            + xdf.chunk(xdf.FILE_HEADER, _xml(header))
-            + _header(EVENTS, "Events", "Markers", 0, "string", events)
-            + _header(CALIBRATIONS, "Calibrations", "Calibration", 0, "string", calibrations)
-        )
+        events = _header(EVENTS, "Events", "Markers", 0, "string", [{"label": "label"}])
+        return xdf.MAGIC + xdf.chunk(xdf.FILE_HEADER, _xml(header)) + events
 
     def declare(
         self, values: np.ndarray, rate: float, channels: Sequence[str], kinds: Sequence[str]
@@ -71,31 +74,58 @@ class RunEncoder:
         stream = len(self._tallies) + 1
         self._tallies[stream] = _Tally()
         described = [
-            {"label": name, "type": TYPES[kind], "unit": "" if kind == "trigger" else "microvolts"}
+            {"label": name, "type": TYPES[kind], "unit": "microvolts" * (kind in ("eeg", "eog"))}
             for name, kind in zip(channels, kinds, strict=True)
         ]
-        name = "EEG" if stream == 3 else f"EEG-{stream - 2}"
+        name = "EEG" if stream == 2 else f"EEG-{stream - 1}"
         return _header(stream, name, "EEG", rate, self._form, described)
 
     def samples(self, times: np.ndarray, values: np.ndarray) -> bytes:
-        """Encode values (samples, channels) that were just given to `declare`."""
+        """Encode values (samples, channels) that were just given to `declare`.
+
+        Gaps are filled with NaN, since other programs would close them and move what follows.
+        """
+        tally, rate = self._tallies[len(self._tallies)], self._signal[0]
+        before = np.r_[tally.last if tally.count else np.nan, times[:-1]]
+        periods = (times - before) * rate
+        # Jitter would pass for gaps, and filling those would move the samples too.
+        tally.jittered |= np.sum(periods < 0.8) > 1
+        edges = [] if tally.jittered else np.flatnonzero(periods > 1.5).tolist()
+        parts = []
+        for start, stop in zip([0, *edges], [*edges, len(times)], strict=True):
+            if start < stop:
+                parts.append(self._numbers(times[start:stop], values[start:stop]))
+            if stop < len(times):
+                parts.append(self._padding(before[stop], times[stop], values.shape[1]))
+        return b"".join(parts)
+
+    def _numbers(self, times: np.ndarray, values: np.ndarray) -> bytes:
         stream = len(self._tallies)
         start = self._count(stream, times[0], times[-1], len(times))
         return start + xdf.numbers_chunk(stream, times, values, self._form)
 
+    def _padding(self, after: float, before: float, channels: int) -> bytes:
+        count = round((before - after) * self._signal[0]) - 1
+        parts = [self._markers([(after, "BAD boundary")])]
+        if before - after <= _LONGEST_GAP and count * channels <= _MOST_PADDING:
+            times = np.linspace(after, before, count + 2)[1:-1]
+            parts.append(own_chunks.padding_chunk(after, before))
+            parts.append(self._numbers(times, np.broadcast_to(np.nan, (count, channels))))
+        return b"".join(parts)
+
     def events(self, events: Sequence[Event]) -> bytes:
-        """Encode some events."""
+        """Encode some events: whole, and for other programs as `LABEL` or `LABEL/TARGET`."""
         if not events:
             return b""
-        start = self._count(EVENTS, events[0].time, events[-1].time, len(events))
-        return start + xdf.texts_chunk(EVENTS, [(t, (label, to_json(d))) for t, label, d in events])
+        texts = [
+            (time, label if data.get("target") is None else f"{label}/{data['target']}")
+            for time, label, data in events
+        ]
+        return own_chunks.events_chunk(events) + self._markers(texts)
 
-    def calibration(self, time: float, data: CalibrationData) -> bytes:
-        """Encode the calibration that a decoder was given at `time`."""
-        description = to_json(describe(data) | {"shape": data.epochs.shape})
-        epochs = base64.b64encode(data.epochs.astype("<f4").tobytes()).decode("ascii")
-        start = self._count(CALIBRATIONS, time, time, 1)
-        return start + xdf.texts_chunk(CALIBRATIONS, [(time, (description, epochs))])
+    def _markers(self, rows: list[tuple[float, str]]) -> bytes:
+        start = self._count(EVENTS, rows[0][0], rows[-1][0], len(rows))
+        return start + xdf.texts_chunk(EVENTS, [(time, [text]) for time, text in rows])
 
     def boundary(self) -> bytes:
         """Return a mark at which a reader can pick up again after damage."""
@@ -157,7 +187,9 @@ def write_xdf(path: Path, recording: Recording) -> None:
     with path.open("xb") as file:
         file.write(encoder.opening())
         for data in recording.calibrations:
-            file.write(encoder.calibration(data.info.get("time", recording.times[0]), data))
+            file.write(
+                own_chunks.calibration_chunk(data.info.get("time", recording.times[0]), data)
+            )
         file.write(encoder.events(recording.events))
         file.write(encoder.declare(values, recording.rate, recording.channels, recording.kinds))
         for start in range(0, len(values), step):

@@ -27,6 +27,8 @@ _MODULES = {
     "UI": "ui",
     "SignalQuality": "quality",
     "Recorder": "recorder",
+    "OSCClient": "outputs",
+    "HDF5Save": "outputs",
 }
 
 __all__ = list(_MODULES)
@@ -35,4 +37,13 @@ __all__ = list(_MODULES)
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if _MODULES[name] == "lsl":
+        from timeflux.core.exceptions import WorkerLoadError
+
+        from ..streaming.liblsl import NoLSL, load_pylsl
+
+        try:
+            load_pylsl()
+        except NoLSL as error:
+            raise WorkerLoadError(str(error)) from None
     return getattr(importlib.import_module(f".{_MODULES[name]}", __name__), name)

@@ -1,9 +1,12 @@
 """What a graph that closes a loop needs of its process."""
 
+import ctypes
 import importlib
 import multiprocessing
 import signal
 import sys
+import threading
+import time
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -13,6 +16,34 @@ from ._background import give_way
 
 _PAUSE = 0.03  # s between ticks while a decoder is fitted, when no selection can be waiting
 _TICKS_A_CHECK = 50  # of whether Timeflux still lives
+_CLOSING_SECONDS = 4.5  # of the 5 that Windows gives a process whose console was closed
+_CTRL_CLOSE_EVENT = 2
+_console_handlers: list[Any] = []  # Windows needs them kept alive
+
+
+def end_gently() -> None:
+    """Have a graph's process end as on Ctrl-C when its terminal closes, or it is asked to end.
+
+    A forked process would inherit that from `spatialssvep run`. A spawned one inherits nothing.
+    """
+    if not multiprocessing.parent_process() or threading.current_thread().name != "MainThread":
+        return
+    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) is not signal.SIG_IGN:  # As under nohup.
+            signal.signal(number, lambda *_: signal.raise_signal(signal.SIGINT))
+    if sys.platform == "win32" and not _console_handlers:
+        _console_handlers.append(ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)(_on_console))
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(_console_handlers[0], True)
+
+
+def _on_console(event: int) -> int:
+    """Windows ends the process as soon as this returns from a closed console."""
+    if event < _CTRL_CLOSE_EVENT:
+        return 0
+    signal.raise_signal(signal.SIGINT)
+    time.sleep(_CLOSING_SECONDS)
+    return 1
 
 
 class Process:
@@ -22,6 +53,7 @@ class Process:
         self._parent, self._ticks = multiprocessing.parent_process(), 0
         self._interrupted = False
         if self._parent:
+            end_gently()
             # Before any node starts a thread: listing libraries while one is loaded can deadlock.
             importlib.import_module("scipy.linalg")
             threadpool_limits(1)

@@ -1,37 +1,59 @@
 """Signals between ports and plain arrays, with as little of pandas as will do."""
 
+import math
+import re
 from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 from timeflux.core.io import Port
 
+from .. import clock
 from ..streaming.chunks import Chunk
 from ..streaming.intake import Intake
 from ._node import Node
 from ._ports import problem, to_index, to_seconds, write_events
 from ._topics import PROBLEMS, publish
 
+# A problem that returns within so many seconds is the same one still.
+_STANDING = 60
+
 
 class Problems:
-    """Reports a node's problems in its log, on `o_events` and on a topic, when one changes."""
+    """Reports a node's problems on `o_events` and on a topic, when one changes.
+
+    The log has each once: not again as it comes and goes, or as its figures change, but only when
+    it names something new.
+    """
 
     def __init__(self, node: Node) -> None:
         self._node = node
         self._texts: dict[str, str | None] = {}
+        self._logged: dict[str, set[str]] = {}
+        self._ended: dict[str, float] = {}
 
     def set(self, name: str, text: str | None, blocks: bool = False) -> None:
         """State what is wrong under this name now, or None. `blocks` says that no EEG passes."""
         if text != self._texts.get(name):
             self._texts[name] = text
-            if text:
-                self._node.logger.warning(text)
+            self._log(name, text)
             event = problem(name, text)
             if text and blocks:
                 event.data["blocks"] = True
             write_events(self._node.o_events, [event])
             write_events(message := Port(), [event])
             publish(PROBLEMS, message)
+
+    def _log(self, name: str, text: str | None) -> None:
+        if not text:
+            self._ended[name] = clock.now()
+            return
+        if clock.now() - self._ended.pop(name, math.inf) > _STANDING:
+            self._logged.pop(name, None)
+        words = set(re.findall(r"[^\W\d]\w*", text))
+        if not words <= self._logged.setdefault(name, set()):
+            self._logged[name] |= words
+            self._node.logger.warning(text)
 
 
 class Signals:
@@ -72,7 +94,14 @@ class Signals:
                 "The signal, or its rate, is not made of numbers. Check that the graph's edges "
                 "bring EEG here, and not events."
             ) from None
-        self._read = chunk = Chunk(data, times, rate, self._names_in, tuple(meta.get("kept", ())))
+        self._read = chunk = Chunk(
+            data,
+            times,
+            rate,
+            self._names_in,
+            tuple(meta.get("kept", ())),
+            tuple(meta.get("eeg", ())),
+        )
         if rate and meta.get("even"):
             return chunk
         chunk = self._intake.push(chunk)
@@ -98,6 +127,8 @@ class Signals:
         port.meta = {**meta, "rate": chunk.rate, "even": True} if chunk.rate else {}
         if chunk.kept:
             port.meta["kept"] = chunk.kept
+        if chunk.eeg:
+            port.meta["eeg"] = chunk.eeg
 
 
 class Stage(Node):

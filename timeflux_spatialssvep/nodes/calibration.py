@@ -155,6 +155,8 @@ class Calibration(EpochNode):
 
     def _adopt(self, data: CalibrationData, name: str | None) -> None:
         self._replace(Collection(data, name))
+        if data.paradigm and (notch := data.paradigm.filters.notch):
+            self._collection.info.setdefault("notch", notch)
         labels = self._paradigm.labels if self._paradigm else []
         counts = dict.fromkeys(labels, 0) | self._collection.counts()
         finished = data.info.get("finished", True)
@@ -198,12 +200,14 @@ class Calibration(EpochNode):
         if context.get("mode") == "use" and not labelled and not self._trained:
             self._train()
         self._conditions |= {key: context.get(key) for key in ("refresh", "contrast", "scale")}
+        self._conditions |= {"notch": port.meta["notch"]} if "notch" in port.meta else {}
         try:
             if not rate:
                 raise ValueError("The epochs have no `rate` in their meta. Add it at the source.")
             if labelled and not is_partial(port):
                 values, target = port.data.to_numpy().T, str(context["target"])
-                collection.add(values, names, rate, target, trial, self._excluded)
+                eeg = port.meta.get("eeg", ())
+                collection.add(values, names, rate, target, trial, self._excluded, eeg)
                 self._collected(port)
             elif not labelled and not is_partial(port):
                 collection.check(rate, len(port.data))

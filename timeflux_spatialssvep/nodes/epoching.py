@@ -1,6 +1,6 @@
 """Epochs, aligned to markers or to the light itself."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import pandas as pd
 from pydantic import Field
@@ -18,6 +18,8 @@ from .filters import Hertz
 
 # A stimulus program may send a few markers before its first trial. This many suggest a wrong name.
 _STRAY_MARKERS = 5
+# What the filters say of the signal: the channels that a user has made EEG, and the notch.
+_HANDED_ON = ("eeg", "notch")
 
 
 class EpochOnMarker(EpochNode):
@@ -88,6 +90,7 @@ class EpochOnMarker(EpochNode):
         self._heard = clock.now()
         self._arrivals: dict[Trial, float] = {}
         self._columns: tuple[tuple[str, ...], pd.Index] = ((), pd.Index([]))
+        self._handed_on: dict[str, Any] = {}
         self._strays: list[str] | None = []
         self.bind("o", "o_0")
 
@@ -107,6 +110,7 @@ class EpochOnMarker(EpochNode):
                 if chunk := self._signals.read(self.i):
                     self._heard = clock.now()
                     epocher.push(chunk)
+                    self._handed_on = {k: self.i.meta[k] for k in _HANDED_ON if k in self.i.meta}
                     self._problems.set("epochs", None)
             except ValueError as error:
                 self._problems.set("epochs", str(error))
@@ -172,4 +176,4 @@ class EpochOnMarker(EpochNode):
             "segment": epoch.piece.segment,
             "segments": len(epoch.trial.segments),
         }
-        port.meta = {"rate": epoch.rate, "epoch": about}
+        port.meta = {"rate": epoch.rate, "epoch": about} | self._handed_on

@@ -1,12 +1,13 @@
 """Channel selection, downsampling and filters."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
+from ..channels import listing
 from ..limits import MAX_RATE
 from ..streaming.downsampling import Downsampler
-from ..streaming.filters import ORDER, bandpass, notch
+from ..streaming.filters import ORDER, MainsFilter, bandpass, notch
 from ..streaming.selection import Selection
 from ._ports import checked
 from ._signals import Stage
@@ -23,7 +24,8 @@ class SelectChannels(Stage):
     Parameters
     ----------
     channels : list of str, optional
-        The channels to use. By default, all the EEG.
+        The channels to use, which may be auxiliary ones too. By default, all the EEG: that is told
+        by name and, within the first 0.3 s, by the samples. A `problem` names what those rule out.
     keep : list of str
         Further channels to carry along, such as a photodiode's, if the signal has them. `Bandpass`
         and `Notch` leave them alone.
@@ -48,7 +50,16 @@ class SelectChannels(Stage):
         keep: tuple[str, ...] = (),
         drop: tuple[str, ...] = (),
     ) -> None:
-        super().__init__(Selection(channels, keep, drop).push)
+        self._selection, self._said = Selection(channels, keep, drop), list[str]()
+        super().__init__(self._selection.push)
+
+    def update(self) -> None:
+        super().update()
+        self._problems.set("not_eeg", self._selection.notice)
+        if self._selection.left_out is not self._said:
+            before, self._said = self._said, self._selection.left_out
+            if self._said and self._said != before:
+                self.logger.info("These channels are not decoded: %s.", listing(self._said))
 
 
 class Downsample(Stage):
@@ -120,8 +131,9 @@ class Notch(Stage):
 
     Parameters
     ----------
-    frequency : float
-        The mains frequency in Hz: 50, or 60 in the Americas and parts of Asia.
+    frequency : float or "auto"
+        The mains frequency in Hz: 50, or 60 in the Americas and parts of Asia. With `auto` it is
+        50 until hum shows otherwise, which takes 4 s.
     rate : float, optional
         The signal's rate in Hz, for a source that does not state it in `meta`.
 
@@ -130,11 +142,26 @@ class Notch(Stage):
     i : Port
         The signal.
     o : Port
-        The filtered signal.
+        The filtered signal, with the frequency as `notch` in its meta.
     o_events : Port
         `problem` events.
     """
 
     @checked
-    def __init__(self, frequency: Hertz = 50, rate: Hertz | None = None) -> None:
-        super().__init__(notch(frequency).push, rate)
+    def __init__(
+        self, frequency: Hertz | Literal["auto"] = "auto", rate: Hertz | None = None
+    ) -> None:
+        self._frequency, self._mains, self._said = frequency, MainsFilter(), ""
+        super().__init__((self._mains if frequency == "auto" else notch(frequency)).push, rate)
+
+    def update(self) -> None:
+        super().update()
+        if self.o.data is None:
+            return
+        measuring, search = self._frequency == "auto", self._mains.search
+        self.o.meta["notch"] = self._mains.frequency if measuring else self._frequency
+        if search and search.looks:
+            what = "Mains hum was found" if search.found else "No mains hum shows so far"
+            if what != self._said:
+                self._said = what
+                self.logger.info("%s, and the notch is at %g Hz.", what, self._mains.frequency)

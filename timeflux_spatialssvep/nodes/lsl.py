@@ -2,7 +2,7 @@
 
 import json
 import socket
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 import pylsl
@@ -11,10 +11,13 @@ from pydantic import StringConstraints
 from ..channels import kind
 from ..events import Event
 from ..protocol.vocabulary import Sender
-from ..streaming.lsl_reader import Reader, holds_markers, lsl_offset, take
+from ..streaming.lsl_reader import Reader, holds_markers, take
+from ..streaming.lsl_time import lsl_offset
+from ..units import check_unit
 from ._node import Node
-from ._ports import _parse, checked, port_events, read_events, to_seconds, write_events
+from ._ports import checked, port_events, read_events, to_seconds, write_events
 from ._signals import Problems, Signals
+from .filters import Hertz
 
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 
@@ -30,13 +33,19 @@ class LSLInlet(Node):
     Parameters
     ----------
     name : str, optional
-        The stream's name, `NAME@HOST` or source id. By default, any stream of the `type`.
+        The stream's name, `NAME@HOST`, source id or `NAME#N` (the Nth oldest of that name). By
+        default, any stream of the `type`, or for `EEG` any that holds EEG.
     type : str or None
         The stream's type. With `Markers`, the stream itself is read as events. With None and no
         `name`, only `markers` is read.
     markers : str, optional
         The name of a further stream to read as events. Its first channel is the label and, if
-        the second is JSON (as from `LSLOutlet`), that is the data.
+        the second is JSON (as from `LSLOutlet`), that is the data. Other channels are kept in the
+        data as `columns`.
+    rate : float, optional
+        The signal's rate in Hz, whatever the stream states.
+    unit : str, optional
+        The unit of its EEG (`V`, `mV`, `uV` or `nV`), whatever the stream states.
 
     Attributes
     ----------
@@ -48,7 +57,12 @@ class LSLInlet(Node):
 
     @checked
     def __init__(
-        self, name: str | None = None, type: Name | None = "EEG", markers: str | None = None
+        self,
+        name: str | None = None,
+        type: Name | None = "EEG",
+        markers: str | None = None,
+        rate: Hertz | None = None,
+        unit: str | None = None,
     ) -> None:
         self._problems = Problems(self)
         self._signals = Signals(self._problems)
@@ -56,7 +70,8 @@ class LSLInlet(Node):
             raise ValueError("name, type or markers must say which stream to read.")
         self._readers = []
         if name or type:
-            self._readers.append((f"lsl-{name or type}", Reader(name, type or "", self.logger)))
+            reader = Reader(name, type or "", self.logger, rate, unit and check_unit(unit))
+            self._readers.append((f"lsl-{name or type}", reader))
         if markers:
             self._readers.append(
                 (f"lsl-markers-{markers}", Reader(markers, "Markers", self.logger))
@@ -69,22 +84,12 @@ class LSLInlet(Node):
             if reader.chunks:
                 self._signals.write(self.o, take(reader.chunks))
             if count := len(reader.markers):
-                write_events(
-                    self.o_events, [_event(*reader.markers.popleft()) for _ in range(count)]
-                )
+                write_events(self.o_events, [reader.markers.popleft() for _ in range(count)])
                 self.o_events.meta = {"sender": Sender.OUTSIDE.value}
 
     def terminate(self) -> None:
         for _, reader in self._readers:
             reader.close()
-
-
-def _event(time: float, values: list[Any]) -> Event:
-    label = values[0]
-    if isinstance(label, float):
-        label = int(label) if label.is_integer() else f"{label:.7g}"
-    rest = values[1] if len(values) == 2 and isinstance(values[1], str) else values[1:] or None
-    return Event(time, str(label), _parse(rest))
 
 
 class LSLOutlet(Node):
@@ -137,7 +142,7 @@ class LSLOutlet(Node):
                 self._send_signal()
             elif self._marks or self.i.ready() or any(self.iterate("i_events*")):
                 self._send_events(port_events(self.i) + read_events(self))
-        except (ValueError, TypeError, RuntimeError) as error:
+        except (ValueError, TypeError, RuntimeError, OSError) as error:
             text = f"The LSL stream '{self._name}' cannot send what it was given: {error}"
             self._problems.set(f"lsl-out-{self._name}", text)
 

@@ -30,7 +30,8 @@ class Markers(Node):
         finished one needs no more.
     key : str, optional
         The key of a JSON marker, or of an event's data, that holds the class. Dots lead into nested
-        objects.
+        objects. For a stream of several channels, it is one's name or number. By default, a field
+        that counts the trials is passed over.
     channel : str, optional
         A trigger channel of the signal. Each change to a code other than 0 is a marker.
     photodiode : str, optional

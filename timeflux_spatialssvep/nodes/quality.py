@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -31,8 +31,9 @@ class SignalQuality(Node):
     ----------
     frequencies : list of float
         The flicker frequencies, in Hz.
-    mains : float or None
-        The mains frequency that is set, in Hz. Hum at the other usual one is pointed out.
+    mains : float, "auto" or None
+        The mains frequency that is set, in Hz. Hum at the other usual one is pointed out, unless
+        this is `auto`, for a notch that finds the hum itself.
 
     Attributes
     ----------
@@ -46,9 +47,12 @@ class SignalQuality(Node):
 
     @checked
     def __init__(
-        self, frequencies: Annotated[list[Hertz], Field(min_length=1)], mains: Hertz | None = 50
+        self,
+        frequencies: Annotated[list[Hertz], Field(min_length=1)],
+        mains: Hertz | Literal["auto"] | None = 50,
     ) -> None:
-        self._frequencies, self._quality = frequencies, Quality(mains)
+        self._frequencies = frequencies
+        self._quality = Quality(None if mains == "auto" else mains)
         self._problems = Problems(self)
         self._signals = Signals(self._problems)
         self._held: list[Chunk] = []

@@ -1,5 +1,6 @@
 """Record a run."""
 
+import contextlib
 import dataclasses
 from pathlib import Path
 from typing import Any
@@ -12,8 +13,11 @@ from ..io import CalibrationData
 from ..io.journal import Journal
 from ..paradigms import load_paradigm
 from ..pipeline import beside, own_class, params_of
+from ..streaming.chunks import Chunk
+from ..streaming.intake import Intake
 from ._node import Node
 from ._ports import checked, problem, read_events, to_seconds, write_events
+from ._process import end_gently
 from ._running import Running, running, storable
 from ._signals import Problems
 
@@ -44,6 +48,7 @@ class Recorder(Node):
     ----------
     i : Port
         The signal, with `meta["rate"]`. If its rate or channels change, a new stream begins.
+        Uneven timestamps are smoothed, as the filters smooth them.
     i_events* : Port
         Events. All are recorded but `traces` and `evidence`, which are only for display.
     i_calibration : Port
@@ -73,6 +78,9 @@ class Recorder(Node):
         self._columns: pd.Index | None = None
         self._channels: tuple[str, ...] = ()
         self._rate = 0.0
+        self._intake = Intake()
+        self._form: tuple | None = None
+        end_gently()
 
     def update(self) -> None:
         if self.i.ready():
@@ -88,6 +96,7 @@ class Recorder(Node):
         self._report()
 
     def terminate(self) -> None:
+        self._store(self._intake.flush())
         self._journal.close()
 
     def _take_signal(self, frame: pd.DataFrame, meta: dict[str, Any]) -> None:
@@ -106,8 +115,18 @@ class Recorder(Node):
         self._refused = None
         if frame.columns is not self._columns:
             self._columns, self._channels = frame.columns, tuple(map(str, frame.columns.tolist()))
-        if values.size:
-            self._journal.add_samples(times, values, self._rate, self._channels)
+        chunk = Chunk(values, times, self._rate, self._channels)
+        if self._form != chunk[2:]:
+            self._store(self._intake.flush())
+            self._form = chunk[2:]
+        if values.size and self._rate and not meta.get("even"):
+            with contextlib.suppress(ValueError):  # What is past the limits is still recorded.
+                chunk = self._intake.push(chunk)
+        self._store(chunk)
+
+    def _store(self, chunk: Chunk | None) -> None:
+        if chunk and chunk.data.size:
+            self._journal.add_samples(chunk.times, chunk.data, chunk.rate, chunk.channels)
 
     def _report(self) -> None:
         path, trouble = self._journal.path, self._journal.trouble or self._refused

@@ -42,6 +42,8 @@ class Replay(Node):
         Whether the markers ask for growing epochs, for a decoder that stops early.
     stream : str, optional
         The EEG stream's name, in a file that has several.
+    window : (float, float), optional
+        The epochs' window. Trials in which it holds a pause, or a span marked `BAD*`, are left out.
 
     Attributes
     ----------
@@ -64,6 +66,7 @@ class Replay(Node):
         events: list[str] | None = None,
         partial: bool = False,
         stream: str | None = None,
+        window: tuple[float, float] | None = None,
     ) -> None:
         source = file if isinstance(file, Recording) else read_recording(file, stream)
         for warning in source.warnings:
@@ -71,7 +74,7 @@ class Replay(Node):
         if train is None and playback.decisions(source):
             self._script = deque(playback.as_it_was(source))
         else:
-            self._script = deque(playback.train_then_use(source, train, events, partial))
+            self._script = deque(playback.train_then_use(source, train, events, partial, window))
         self._open = {e.data["trial"] for e in self._script if e.data.get("mode") == "use"}
         signal = source.data, source.times, source.rate, source.channels
         self._chunks = chunks_of(*signal, min(64, source.rate), CHUNK_SECONDS * max(1, speed / 2))

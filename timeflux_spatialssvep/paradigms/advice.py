@@ -1,5 +1,8 @@
 """Figures that are bad enough to tell the operator what to do."""
 
+import numpy as np
+
+from ..analysis.validation import chance as chance_level
 from ..events import Event
 
 # On real EEG, onsets that vary by 2.5 ms halve what a decoder can do.
@@ -27,7 +30,10 @@ def advise(event: Event) -> dict[str, str | None]:
         )
         return {"timer": text if timer > WORST_TIMER_MS else None}
     if label == "ready" and data.get("accuracy") is not None and data["labels"]:
-        accuracy, chance = data["accuracy"], 1 / len(data["labels"])
+        accuracy, chance = (
+            data["accuracy"],
+            chance_level(data.get("confusion") or np.ones([len(data["labels"])] * 2)),
+        )
         text = (
             f"The calibration is weak: {accuracy:.0%} right, where chance is {chance:.0%}. Check "
             "the electrodes at the back of the head and that the cues are followed. Recalibrate."

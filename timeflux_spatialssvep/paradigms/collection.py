@@ -75,10 +75,15 @@ class Collection:
         label: str,
         live: Any,
         excluded: Names[str] = (),
+        eeg: Names[str] = (),
     ) -> None:
-        """Add an epoch, (channels, samples). A run of one `live` and `label` is one trial."""
+        """Add an epoch, (channels, samples). A run of one `live` and `label` is one trial.
+
+        The channels in `eeg` are EEG whatever their names.
+        """
         if not self.entries:
-            self.channels, self.rate = [name for name in names if kind(name) == "eeg"], rate
+            self.channels = [name for name in names if name in eeg or kind(name) == "eeg"]
+            self.rate = rate
             if not self.channels:
                 raise ValueError(f"There is no EEG among the channels {listing(names)}.")
         else:
@@ -134,12 +139,16 @@ def _present(name: str, available: Sequence[str]) -> bool:
         return False
 
 
-def _processing(pipeline: list[dict[str, Any]]) -> str:
+def _processing(pipeline: list[dict[str, Any]], other: list[dict[str, Any]]) -> str:
     """Name the nodes that shape an epoch. Channels and the photodiode have checks of their own."""
+    notches = [n.get("params") or {} for n in (*pipeline, *other) if own_class(n) == "Notch"]
+    measured = any(params.get("frequency", "auto") == "auto" for params in notches)
     steps = []
     for node in pipeline:
         if own_class(node) == "EpochOnMarker":
             node = node | {"params": {"window": node["params"].get("window")}}
+        if own_class(node) == "Notch" and measured:  # Where it has settled is compared instead.
+            node = node | {"params": {}}
         if own_class(node) not in ("SelectChannels", "RejectTrials"):
             steps.append(describe(node))
     return " > ".join(steps)
@@ -147,8 +156,12 @@ def _processing(pipeline: list[dict[str, Any]]) -> str:
 
 _CONDITIONS: dict[str, tuple[Any, Any]] = {
     "pipeline": (
-        lambda then, now: _processing(then) != _processing(now),
-        lambda then, now: f"through {_processing(then)}, not {_processing(now)}",
+        lambda then, now: _processing(then, now) != _processing(now, then),
+        lambda then, now: f"through {_processing(then, now)}, not {_processing(now, then)}",
+    ),
+    "notch": (
+        lambda then, now: then != now,
+        lambda then, now: f"with the notch at {then:g} Hz, not {now:g}",
     ),
     "participant": (
         lambda then, now: then != now and "anonymous" not in (then, now),

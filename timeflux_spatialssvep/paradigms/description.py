@@ -16,6 +16,7 @@ from pydantic import (
 )
 
 from ..limits import MAX_RATE, MAX_TARGETS, MAX_TRIAL_SECONDS
+from ..mains import MAINS
 
 Positive = Annotated[float, Field(gt=0)]
 Seconds = Annotated[float, Field(ge=0, le=MAX_TRIAL_SECONDS)]
@@ -111,18 +112,34 @@ class Calibration(_Section):
 
 
 class Filters(_Section):
-    """The causal filters, in Hz, and the EEG channels to use (all, if None)."""
+    """The causal filters, in Hz, and the EEG channels to use (all, if None).
+
+    If no `notch` is stated, `measure_mains` is on: the notch then moves to 60 Hz if the hum is
+    there.
+    """
 
     band: tuple[Positive, Positive] = (1, 60)
     notch: Positive | None = 50
+    measure_mains: bool = False
     rate: Annotated[float, Field(ge=64, le=MAX_RATE)] = 256
     channels: Annotated[tuple[str, ...], Field(min_length=1)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _measure_unless_told(cls, given: Any) -> Any:
+        unset = isinstance(given, dict) and "notch" not in given
+        return {"measure_mains": True} | given if unset else given
 
     @model_validator(mode="after")
     def _check(self) -> "Filters":
         if self.band[0] >= self.band[1]:
             raise ValueError(f"band must be [low, high], not {list(self.band)}.")
         return self
+
+    def mains(self, frequencies: Sequence[float] = ()) -> float | Literal["auto"] | None:
+        """Return the notch's frequency, or `auto`. It must not move onto the flicker."""
+        clear = all(abs(frequency - mains) >= 2 for frequency in frequencies for mains in MAINS)
+        return "auto" if self.measure_mains and self.notch == MAINS[0] and clear else self.notch
 
     def widened(self, frequencies: Sequence[float]) -> "Filters":
         """Return these filters, with a band and a rate that let the flicker through."""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ..channels import listing
 from ..events import Event
 from ..io import Recording
+from ..io.recording import spoiling
 
 
 def as_marker(event: Event, trial: int, mode: str, partial: bool = False) -> Event:
@@ -47,14 +48,23 @@ def as_it_was(recording: Recording) -> list[Event]:
 
 
 def train_then_use(
-    recording: Recording, train: int | None, labels: Sequence[str] | None, partial: bool
+    recording: Recording,
+    train: int | None,
+    labels: Sequence[str] | None,
+    partial: bool,
+    window: Sequence[float] | None = None,
 ) -> list[Event]:
-    """Return a calibration of the first `train` trials (two thirds by default), then the rest."""
+    """Return a calibration of the first `train` trials (two thirds by default), then the rest.
+
+    Trials whose `window` holds a pause or is marked as bad are left out.
+    """
     trials = recording.markers()
     present = sorted({trial.label for trial in trials})
     if unknown := sorted(set(labels or ()) - set(present)):
         raise ValueError(f"file has no event {listing(unknown)}. It has: {listing(present)}.")
     trials = [trial for trial in trials if not labels or trial.label in labels]
+    if window and (spoilt := recording.spoilt()):
+        trials = [t for t in trials if not spoiling(spoilt, t.time, window, recording.rate)]
     train = 2 * len(trials) // 3 if train is None else train
     if not 0 < train < len(trials):
         raise ValueError(

@@ -6,11 +6,14 @@ from typing import Any, NamedTuple
 
 from ..channels import listing
 from ..events import Event
-from .marker_reading import Marker, find_label, read_marker
+from ..markers import Repeats
+from .marker_reading import Marker, MarkerReader, find_label
 from .vocabulary import as_note
 
 # So many different markers are named in a warning: enough to show the lab's whole scheme.
 _NAMED = 8
+# Seconds within which a second marker is the first again, as by a trigger line and a stream.
+_SAME_TRIAL = 0.1
 
 
 class MarkerNames(NamedTuple):
@@ -29,7 +32,7 @@ class MarkedTrials:
     Attributes
     ----------
     warnings : dict
-        What is wrong now, or None, for `unmatched`, `ignored` and `classes`.
+        What is wrong now, or None, for `unmatched`, `ignored`, `classes`, `column` and `twice`.
     """
 
     def __init__(
@@ -51,6 +54,7 @@ class MarkedTrials:
             )
         self._labels, self._key, self._names = labels, key, names
         self._train, self._partial, self._extend = train, partial, extend
+        self._reader, self._repeats = MarkerReader(labels, key), Repeats(_SAME_TRIAL)
         self._outbox: list[Event] = []
         self._issued = 0
         self._open: set[int] = set()
@@ -66,7 +70,8 @@ class MarkedTrials:
     def take(self, event: Event) -> None:
         """Take a marker of the lab's."""
         self._outbox.append(as_note(event))
-        marker, names = read_marker(event, self._key), self._names
+        marker, names = self._reader.read(event), self._names
+        self.warnings["column"] = self._reader.doubt
         if _is_named(marker, names.calibration):
             self._recalibrate(event.time)
         elif _is_named(marker, names.training):
@@ -114,6 +119,12 @@ class MarkedTrials:
         return events
 
     def _begin(self, time: float, label: str | None) -> None:
+        if self._repeats.is_repeat(time, "" if self._names.trial else str(label)):
+            self.warnings["twice"] = (
+                "Markers come twice, and each begins one trial, at the time of the first to come. "
+                "Take them from one source, so that the phase is the same in every trial."
+            )
+            return
         self.warnings |= {"unmatched": None, "ignored": None}
         if self._awaited:
             self.warnings["ignored"] = (

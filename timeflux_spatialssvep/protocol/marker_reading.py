@@ -1,10 +1,25 @@
-"""What a lab's marker says, whether it is text, a code or JSON."""
+"""What a lab's marker says, whether it is text, a code, JSON or several columns."""
 
 import json
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from collections import deque
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
+from ..channels import listing
 from ..events import Event
+from ..markers import (
+    ENOUGH_MARKERS,
+    Fields,
+    as_number,
+    fields_of,
+    flatten,
+    is_json,
+    telling_keys,
+    value_under,
+)
+
+# So many of the latest markers are kept, to see which of their fields count up.
+_REMEMBERED = 64
 
 
 class Marker(NamedTuple):
@@ -15,7 +30,7 @@ class Marker(NamedTuple):
     names : list of str
         What it may be called: its label or, if that is a JSON object, each text in that.
     value : str or None
-        What would be its class: the value under the chosen key, or else its label.
+        What would be its class: the value in the field that holds that, or else its label.
     payload : str or None
         The class that it carries as data, should its name say only that a trial begins.
     shown : str
@@ -28,21 +43,65 @@ class Marker(NamedTuple):
     shown: str
 
 
-def read_marker(event: Event, key: str | None) -> Marker:
-    """Read an event. Dots in `key` lead into nested objects."""
-    label = event.label.strip()
-    names, data, shown = [label], event.data, label
-    if (content := _as_object(label)) is not None:
-        names, data = [value for value in content.values() if isinstance(value, str)], content
-    elif key and data:
-        shown = f"{label} {json.dumps(data, ensure_ascii=False, default=str)}"
-    if key is None:
-        return Marker(names, label, _text(data.get("target", data.get("value"))), shown)
-    value: Any = data
-    for part in [key] if key in data else key.split("."):
-        value = value.get(part) if isinstance(value, dict) else None
-    text = _text(value)
-    return Marker([*names, text] if text else names, text, text, shown)
+class MarkerReader:
+    """Reads markers, and finds the field that holds the class if no `key` names it.
+
+    Attributes
+    ----------
+    doubt : str or None
+        Says so if that could not be told for sure.
+    """
+
+    def __init__(self, labels: Sequence[str], key: str | None) -> None:
+        self._labels, self._key = labels, key
+        self._rows: deque[Fields] = deque(maxlen=_REMEMBERED)
+        self.doubt: str | None = None
+
+    def read(self, event: Event) -> Marker:
+        """Read an event."""
+        label, fields, key = event.label.strip(), fields_of(event), self._key
+        names, shown = [label], label
+        if is_json(label):
+            names = [text for text in json.loads(label).values() if isinstance(text, str)]
+        elif fields:
+            shown = ", ".join(fields.values())
+        elif key and event.data:
+            shown = f"{label} {json.dumps(event.data, ensure_ascii=False, default=str)}"
+        if key is None and len(fields) > 1:
+            self._rows.append(fields)
+            key = self._json_key(fields) if is_json(label) else self._column(fields)
+            if key is None and not is_json(label):
+                return Marker([], None, None, shown)
+        if key is None:
+            data = fields or flatten(event.data)
+            return Marker(names, label, data.get("target", data.get("value")), shown)
+        text = value_under(key, event)
+        return Marker([*names, text] if text else names, text, text, shown)
+
+    def _json_key(self, fields: Fields) -> str | None:
+        """With a further field, such as `start` or `stop`, not every marker would be a trial."""
+        keys = [key for key in telling_keys(self._rows) if key in fields]
+        return keys[0] if len(keys) == 1 else None
+
+    def _column(self, fields: Fields) -> str | None:
+        keys = [key for key in telling_keys(self._rows) if key in fields]
+        codes = [key for key in keys if as_number(fields[key]) % 1 == 0 != as_number(fields[key])]
+        matching = [key for key in keys if find_label(fields[key], self._labels)]
+        remedy = "Give its name or number in MARKER_KEY."
+        if len(codes) > 1 and len(self._rows) < ENOUGH_MARKERS and set(matching) <= set(codes):
+            self.doubt = (
+                f"The first {ENOUGH_MARKERS - 1} markers were left out, as it was not yet clear "
+                f"which of their channels holds the class. {remedy}"
+            )
+            return None
+        varying = [key for key in keys if len({row.get(key) for row in self._rows}) > 1]
+        matching = [key for key in matching if key in varying or not varying]
+        if len({fields[key] for key in matching}) > 1:
+            self.doubt = (
+                f"The markers' channels {listing(matching)} could each hold the class, and the "
+                f"first is taken. {remedy}"
+            )
+        return next(iter(matching or varying or keys), None)
 
 
 def find_label(text: str | None, labels: Iterable[str]) -> str | None:
@@ -50,24 +109,4 @@ def find_label(text: str | None, labels: Iterable[str]) -> str | None:
     labels = list(labels)
     if text is None or text in labels:
         return text
-    return next((label for label in labels if _number(label) == _number(text)), None)
-
-
-def _as_object(text: str) -> dict[str, Any] | None:
-    try:
-        return json.loads(text) if text.startswith("{") else None
-    except (ValueError, RecursionError):
-        return None
-
-
-def _text(value: Any) -> str | None:
-    if isinstance(value, str):
-        return value.strip()
-    return json.dumps(value) if isinstance(value, int | float) else None
-
-
-def _number(text: str) -> float:
-    try:
-        return float(text.replace("_", "?"))  # Python would read 1_2 as 12.
-    except ValueError:
-        return float("nan")
+    return next((label for label in labels if as_number(label) == as_number(text)), None)

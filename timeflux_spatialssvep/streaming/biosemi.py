@@ -44,7 +44,7 @@ class Connector:
         if self._status is not None and len(data):
             data = data.copy()
             data[:, self._status] = self._read(data[:, self._status], float(chunk.times[-1]))
-        return Chunk(data, chunk.times, chunk.rate, self._names, chunk.kept)
+        return Chunk(data, chunk.times, chunk.rate, self._names, *chunk[4:])
 
     def _prepare(self, channels: Sequence[str]) -> None:
         names = [re.sub(r"_Box1$", "", name, flags=re.IGNORECASE) for name in channels]
@@ -54,7 +54,9 @@ class Connector:
         self._calm = dict.fromkeys(("battery", "cms"), np.inf)
         self._fixed: int | None = None
         self.warnings = dict.fromkeys(("montage", "battery", "cms", "triggers"))
-        renamed = [self._rename(name) for name in names]
+        # With 128 channels or more, sockets such as C3 and F7 bear the names of electrodes.
+        socketed = {"A3", "A4"} <= set(names)
+        renamed = [self._rename(name, socketed) for name in names]
         lacking = [s for s, name in self._electrodes.items() if not {s, name} & set(names)]
         if lacking:
             self.warnings["montage"] = (
@@ -69,11 +71,12 @@ class Connector:
             self.warnings["montage"] = f"The setting EOG does not fit the stream. {error}"
         self._names = tuple(distinct(renamed))
 
-    def _rename(self, name: str) -> str:
+    def _rename(self, name: str, socketed: bool) -> str:
         if name in self._electrodes:
             return self._electrodes[name]
         # Sockets that the cap does not use, and further boxes, must not pass for EEG.
-        spare = _SOCKET.fullmatch(name.split("_")[0]) and name not in self._electrodes.values()
+        labelled = not socketed and name in self._electrodes.values()
+        spare = _SOCKET.fullmatch(name.split("_")[0]) and not labelled
         return f"AUX_{name}" if spare and self._electrodes else name
 
     def _read(self, values: np.ndarray, time: float) -> np.ndarray:

@@ -4,11 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..channels import kind
+
 
 class Chunk(NamedTuple):
     """Consecutive samples: `data` is (samples, channels), and `times` is in seconds.
 
-    The channels in `kept` are not EEG whatever their names, and so are not filtered.
+    The channels in `kept` are not EEG whatever their names, and so are not filtered. Those in
+    `eeg` are EEG whatever their names.
     """
 
     data: np.ndarray
@@ -16,6 +19,14 @@ class Chunk(NamedTuple):
     rate: float
     channels: tuple[str, ...]
     kept: tuple[str, ...] = ()
+    eeg: tuple[str, ...] = ()
+
+    def is_eeg(self) -> list[bool]:
+        """Return for each channel whether it is EEG."""
+        names = self.channels
+        return [
+            name in self.eeg or (kind(name) == "eeg" and name not in self.kept) for name in names
+        ]
 
     def part(self, start: int, stop: int | None) -> "Chunk":
         """Return a range of the samples."""

@@ -88,7 +88,7 @@ class Downsampler:
         self._past = data[-self._history :], times[-self._history :]
         self._dropped += len(data) - len(self._past[0])
         self._next = stop
-        return Chunk(result, stamps, self._rate, run.channels, run.kept)
+        return Chunk(result, stamps, self._rate, *run[3:])
 
 
 def _is_word(name: str, chunk: Chunk) -> bool:

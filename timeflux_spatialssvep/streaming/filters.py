@@ -7,8 +7,8 @@ import numpy as np
 from scipy import signal
 from timeflux_dsp.utils.filters import construct_iir_filter
 
-from ..channels import kind
-from .chunks import Breaks, Chunk
+from ..mains import MAINS, MainsSearch, holds
+from .chunks import Breaks, Chunk, join
 from .recursion import Recursion
 
 ORDER = 4
@@ -34,8 +34,7 @@ class Filter:
         if chunk[2:] != self._form:
             sos = self._design(chunk.rate)
             self._recursion = None if sos is None else Recursion(sos, len(chunk.channels))
-            others = [name in chunk.kept or kind(name) != "eeg" for name in chunk.channels]
-            self._others, self._form = np.flatnonzero(others), chunk[2:]
+            self._others, self._form = np.flatnonzero(np.logical_not(chunk.is_eeg())), chunk[2:]
         runs = self._breaks.split(chunk)
         if self._recursion is None or not runs:
             return chunk
@@ -48,6 +47,37 @@ class Filter:
         if len(self._others):
             data[:, self._others] = chunk.data[:, self._others]
         return Chunk(data, *chunk[1:])
+
+
+class MainsFilter:
+    """A notch that begins at `frequency`, and moves to the hum once it has found that.
+
+    It moves at a sample that does not depend on the chunks, so a recording gives the same again.
+
+    Attributes
+    ----------
+    frequency : float
+    search : MainsSearch or None
+    """
+
+    def __init__(self, frequency: float = MAINS[0]) -> None:
+        self.frequency, self._notch = frequency, notch(frequency)
+        self.search: MainsSearch | None = None
+        self._form: tuple | None = None
+
+    def push(self, chunk: Chunk) -> Chunk:
+        """Filter the next samples."""
+        if self.search and self.search.found:
+            return self._notch.push(chunk)
+        if not self.search or chunk[2:] != self._form:
+            self.search, self._form = MainsSearch(chunk.rate), chunk[2:]
+            self._eeg = np.flatnonzero(chunk.is_eeg())
+        taken = self.search.push(chunk.data.take(self._eeg, axis=1))
+        if not self.search.found or self.search.found == self.frequency:
+            return self._notch.push(chunk)
+        before = self._notch.push(chunk.part(0, taken))
+        self.frequency, self._notch = self.search.found, notch(self.search.found)
+        return join([before, self._notch.push(chunk.part(taken or 0, None))])
 
 
 def bandpass(low: float, high: float, order: int = ORDER) -> Filter:
@@ -74,7 +104,7 @@ def _band(low: float, high: float, order: int, rate: float) -> np.ndarray:
 
 
 def _notch(frequency: float, rate: float) -> np.ndarray | None:
-    if frequency >= _TOP * rate:
+    if not holds(rate, frequency):
         return None
     # Timeflux's band-stop has its zero between the edges only approximately, and leaves hum.
     return signal.tf2sos(*signal.iirnotch(frequency, frequency / _NOTCH_WIDTH, fs=rate))

@@ -4,20 +4,21 @@ from collections import deque
 
 import numpy as np
 
+from ..io.rates import measure_rate, usual_rate
 from ..limits import MAX_CHANNELS, MAX_RATE
 from .chunks import Chunk, join
 from .sample_clock import SampleClock
 
 _MEASURING = 3.0
-_USUAL_RATES = np.array([100, 125, 128, 160, 200, 240, 250, 256, 300, 400, 500, 512, 600])
-_USUAL_RATES = np.concatenate([_USUAL_RATES, np.outer([1000, 1024], [1, 2, 4, 5, 8, 16]).ravel()])
+# Computed stamps step alike, to within this share of a period. Measured ones do not.
+_UNEVEN = 0.02
 
 
 class Intake:
     """Passes an orderly signal untouched, and repairs one that is not.
 
-    A rate of 0 is measured from the first seconds. Stamps that keep falling too close together,
-    which no loss of samples can cause, are replaced by a sample clock from then on.
+    A rate of 0 is measured from the first seconds. Stamps that keep stepping unevenly, in a way
+    that no loss of samples can cause, are replaced by a sample clock from then on.
 
     Attributes
     ----------
@@ -30,7 +31,7 @@ class Intake:
         self._measured = 0.0
         self._clock: SampleClock | None = None
         self._form: tuple | None = None
-        self._last = -np.inf
+        self._last, self._step = -np.inf, np.inf
         self._count = 0
         self._crowded: deque[int] = deque(maxlen=5)
         self.warning: str | None = None
@@ -57,6 +58,13 @@ class Intake:
         self._held = [held.part(len(times), None)]
         return Chunk(held.data[: len(times)], times, *chunk[2:])
 
+    def flush(self) -> Chunk | None:
+        """Return the samples that the sample clock is holding, when no more are coming."""
+        if self._clock is None or not self._held:
+            return None
+        held, self._held = join(self._held), []
+        return held._replace(times=self._clock.flush())
+
     def _with_rate(self, chunk: Chunk) -> Chunk:
         if not self._measured:
             chunk = join([*self._held, chunk])
@@ -67,9 +75,8 @@ class Intake:
                 if not self._held:
                     self.warning = "The source's rate cannot be told. Have it set meta['rate']."
                 return chunk.part(0, 0)
-            rate = 1 / np.polyfit(np.arange(count), elapsed[:count], 1)[0]
-            usual = _USUAL_RATES[np.abs(_USUAL_RATES - rate).argmin()]
-            self._measured = float(usual if abs(usual / rate - 1) < 0.01 else max(1, round(rate)))
+            rate = measure_rate(elapsed[: count + 1]) or count / elapsed[count]
+            self._measured = usual_rate(rate) or float(max(1, round(rate)))
             self._held = []
             self.warning = (
                 f"The source does not state its rate, and its timestamps suggest "
@@ -81,7 +88,11 @@ class Intake:
         steps = chunk.times - np.concatenate([[self._last], chunk.times[:-1]])
         self._last = chunk.times[-1]
         self._count += len(steps)
-        for index in (steps < 0.8 / chunk.rate).nonzero()[0].tolist():
+        before, self._step = np.concatenate([[self._step], steps[:-1]]), steps[-1]
+        with np.errstate(invalid="ignore"):
+            uneven = np.abs(steps - before) > max(_UNEVEN / chunk.rate, 1e-5)
+        uneven &= np.maximum(steps, before) < 1.5 / chunk.rate
+        for index in (uneven | (steps < 0.8 / chunk.rate)).nonzero()[0].tolist():
             self._crowded.append(self._count - len(steps) + index)
             if len(self._crowded) == 5 and self._crowded[-1] - self._crowded[0] < 10 * chunk.rate:
                 return True

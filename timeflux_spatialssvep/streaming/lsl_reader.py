@@ -2,7 +2,6 @@
 
 import contextlib
 import logging
-import socket
 import threading
 from collections import deque
 
@@ -11,12 +10,23 @@ import pylsl
 
 from .. import clock
 from ..channels import listing
+from ..events import Event
+from ..io.rates import unix_unit
 from ..limits import MAX_CHANNELS, MAX_RATE
+from ..markers import SampledCodes, to_event
 from .chunks import Chunk, join
-from .lsl_streams import Chooser, describe, read_channels
-from .sample_clock import SampleClock
+from .conditioning import Conditioner
+from .lsl_streams import Chooser, describe, described, oldest_first, read_channels
+from .lsl_time import SAME_CLOCK, SenderClock
 
-_SILENCE = 2.0
+_SILENCE = 2.5  # Seconds. Some programs send a chunk only once a second.
+# A silent connection is renewed after so many seconds, and ever more seldom. Not sooner: a program
+# that has just stopped may be closing, and liblsl can crash it if an inlet connects meanwhile.
+_FIRST_WAIT, _LONGEST_WAIT = 5.0, 20.0
+# Seconds without an answer after which a stream counts as out of sight.
+_OUT_OF_SIGHT = 3.0
+# With KnownPeers alone, liblsl asks only after half a second.
+_RESOLVING = 0.8
 _NUMBERS = {
     pylsl.cf_float32: np.float32,
     pylsl.cf_double64: np.float64,
@@ -27,19 +37,6 @@ _NUMBERS = {
 }
 
 
-def lsl_offset() -> float:
-    """Return what to add to this machine's LSL time to have the host's time."""
-    readings = [(clock.now(), pylsl.local_clock(), clock.now()) for _ in range(3)]
-    before, lsl, after = min(readings, key=lambda reading: reading[2] - reading[0])
-    return (before + after) / 2 - lsl
-
-
-def follow(offset: float, measured: float) -> float:
-    """Move a clock offset towards a new measurement, so gently that noise makes no jump."""
-    change = measured - offset
-    return measured if abs(change) > 0.05 else offset + min(3e-4, max(-3e-4, change / 2))
-
-
 def holds_markers(type: str) -> bool:
     """Whether streams of this type carry events rather than a signal."""
     return type.casefold() in ("marker", "markers", "event", "events")
@@ -48,24 +45,33 @@ def holds_markers(type: str) -> bool:
 class Reader:
     """Finds a stream, and queues what it sends with times on the host's clock.
 
+    `rate` and `unit` overrule what a signal's stream states.
+
     Attributes
     ----------
     chunks : deque of Chunk
         A signal's samples, in microvolts. The caller takes them from the left.
-    markers : deque of (float, list)
-        If the `type` is that of markers: the time and the values of each.
+    markers : deque of Event
+        If the `type` is that of markers.
     absent : str or None
         Why nothing is coming, if that is so.
     doubt : str or None
         What else the user should know.
     """
 
-    def __init__(self, name: str | None, type: str, logger: logging.Logger) -> None:
-        self._chooser, self._logger = Chooser(name, type), logger
+    def __init__(
+        self,
+        name: str | None,
+        type: str,
+        logger: logging.Logger,
+        rate: float | None = None,
+        unit: str | None = None,
+    ) -> None:
+        self._chooser, self._logger, self._told = Chooser(name, type), logger, (rate, unit)
         self.marks = holds_markers(type)
         self._stop = threading.Event()
         self.chunks: deque[Chunk] = deque()
-        self.markers: deque[tuple[float, list]] = deque()
+        self.markers: deque[Event] = deque()
         self.absent: str | None = None
         self.doubt: str | None = None
         self._thread = threading.Thread(target=self._run, name="lsl", daemon=True)
@@ -90,13 +96,15 @@ class Reader:
                 self.absent = f"The LSL stream {self._chooser.wanted} cannot be used: {error}"
 
     def _find(self) -> pylsl.StreamInfo | None:
-        streams = pylsl.resolve_streams(0.6)
+        streams = oldest_first(pylsl.resolve_streams(_RESOLVING))
         if stream := self._chooser.choose(streams):
             return stream
         seen = listing(sorted({describe(stream) for stream in streams}), 6)
+        advice = "Start the program that sends it, and check its name and the firewall."
+        if self._chooser.fitting(streams):
+            advice = "None sends what looks like EEG yet. Start it, or name its stream in STREAM."
         self.absent = (
-            f"Waiting for an LSL stream {self._chooser.wanted}. Streams in sight: {seen}. Start "
-            "the program that sends it, and check its name and the firewall."
+            f"Waiting for an LSL stream {self._chooser.wanted}. Streams in sight: {seen}. {advice}"
         )
         return None
 
@@ -109,72 +117,126 @@ class Reader:
             )
         if not self.marks and stream.channel_format() not in _NUMBERS:
             raise ValueError("it sends text, not a signal. Choose the amplifier's stream.")
-        # LSL's own recovery would hide a return at another rate, or with other channels.
-        inlet = pylsl.StreamInlet(stream, max_buflen=120, recover=False)
-        signal = None if self.marks else _Signal(inlet.info(5), self.chunks)
-        inlet.open_stream(5)
-        local = stream.hostname() == socket.gethostname()
-        correction = inlet.time_correction(5)
-        same_clock = local and abs(correction) < 0.02
-        self._logger.info("Reading the LSL stream %s.", describe(stream))
-        self.absent, self.doubt = None, self._chooser.doubt
-        heard, checked, offset = clock.now(), -np.inf, np.inf
+        link = _Link(stream)
         try:
-            while not self._stop.is_set():
-                if clock.now() - checked > 1:
-                    checked = clock.now()
-                    correction = 0 if same_clock else inlet.time_correction(1)
-                    offset = follow(offset, lsl_offset() + correction)
-                    self.doubt = self._chooser.doubt or (signal.doubt() if signal else None)
-                if signal is None:
-                    self._pull_markers(inlet, offset)
-                elif signal.pull(inlet, offset):
-                    heard, self.absent = clock.now(), None
-                    self._stop.wait(0.002)  # or a sender of single samples would keep us busy
-                elif clock.now() - heard > _SILENCE / 2:
-                    signal.flush()
-                    if clock.now() - heard > _SILENCE and self._replaced(stream):
-                        return
+            sender = SenderClock(stream, link.inlet)
+            taker: _Markers | _Signal
+            if self.marks:
+                taker = _Markers(link.info, sender, self.markers)
+            else:
+                taker = _Signal(link.info, sender, self.chunks, *self._told)
+            self._logger.info("Reading the LSL stream %s.", describe(stream))
+            self.absent, self.doubt = None, self._chooser.doubt
+            with contextlib.closing(taker):
+                self._follow(link, sender, taker)
         finally:
-            if signal:
-                signal.flush()
-            inlet.close_stream()
+            link.inlet.close_stream()
 
-    def _pull_markers(self, inlet: pylsl.StreamInlet, offset: float) -> None:
-        with contextlib.suppress(UnicodeDecodeError):
-            values, stamp = inlet.pull_sample(0.2)
-            if stamp is None:
-                return
-            time = stamp + offset
-            # A sender that stamps by some other clock is timed by its arrival.
-            self.markers.append((time if abs(time - clock.now()) < 3600 else clock.now(), values))
+    def _follow(self, link: "_Link", sender: SenderClock, taker: "_Markers | _Signal") -> None:
+        while not self._stop.is_set():
+            if sender.update(link.inlet):
+                self.doubt = " ".join(filter(None, [self._chooser.doubt, *taker.doubts()])) or None
+            if taker.pull(link.inlet):
+                link.hear()
+                self.absent = None
+                if not self.marks:
+                    self._stop.wait(0.002)  # or a sender of single samples would keep us busy
+                continue
+            if link.silence > _SILENCE / 2:
+                taker.close()
+            if link.silence < _SILENCE:
+                continue
+            in_sight, others = link.look()
+            if not in_sight and self._chooser.fitting(oldest_first(others)):
+                return  # It has been started anew, as after a cable was pulled.
+            if not (self.marks and in_sight):
+                self.absent = (
+                    f"The LSL stream {self._chooser.wanted} sends nothing. Check the network, and "
+                    f"{'its program' if self.marks else 'the amplifier, its battery and program'}."
+                )
+            if in_sight and link.is_suspect(self.marks) and link.renew() and self.marks:
+                self.absent = None
 
-    def _replaced(self, stream: pylsl.StreamInfo) -> bool:
-        """Whether a silent stream has been started anew, as after a cable was pulled."""
-        self.absent = (
-            f"The LSL stream {self._chooser.wanted} sends nothing. Check the amplifier, its "
-            "battery and its program."
-        )
-        streams = pylsl.resolve_streams(0.5)
-        gone = stream.uid() not in [each.uid() for each in streams]
-        return gone and self._chooser.choose(streams) is not None
+
+class _Link:
+    """The connection to one stream.
+
+    If the sender gives a connection up during an outage, nothing tells the inlet, which stays
+    silent for good. So a silent one is replaced, by one that is opened first: no sample that is
+    sent meanwhile is lost, and none comes twice.
+    """
+
+    def __init__(self, stream: pylsl.StreamInfo) -> None:
+        self._stream = stream
+        self._resolver = pylsl.ContinuousResolver(forget_after=_OUT_OF_SIGHT)
+        self.inlet = self._open()
+        self.info = self.inlet.info(5)
+        self.hear()
+
+    def _open(self) -> pylsl.StreamInlet:
+        # LSL's own recovery would hide a return at another rate, or with other channels.
+        inlet = pylsl.StreamInlet(self._stream, max_buflen=120, recover=False)
+        inlet.open_stream(5)
+        return inlet
+
+    def hear(self) -> None:
+        """Note that something has come."""
+        self._heard, self._patience, self._was_away = clock.now(), _FIRST_WAIT, False
+        self._renewed = self._heard
+
+    @property
+    def silence(self) -> float:
+        """The seconds since anything came."""
+        return clock.now() - self._heard
+
+    def look(self) -> tuple[bool, list[pylsl.StreamInfo]]:
+        """Return whether the stream is in sight, and the others that are."""
+        streams = self._resolver.results()
+        others = [stream for stream in streams if stream.uid() != self._stream.uid()]
+        self._was_away |= len(others) == len(streams)
+        return len(others) < len(streams), others
+
+    def is_suspect(self, may_rest: bool) -> bool:
+        """Whether to renew it. Markers may rest for an hour, so for those only an outage counts."""
+        return self._was_away or (not may_rest and clock.now() - self._renewed > self._patience)
+
+    def renew(self) -> bool:
+        """Change to a new inlet unless the old one has come to life. Return whether all is well."""
+        try:
+            fresh = self._open()
+            fresh.time_correction(5)  # This takes long enough for the old one to catch up.
+        except (RuntimeError, TimeoutError):
+            return False
+        if not self.inlet.samples_available():
+            self.inlet, fresh = fresh, self.inlet
+        fresh.close_stream()
+        self._renewed, self._was_away = clock.now(), False
+        self._patience = min(2 * self._patience, _LONGEST_WAIT)
+        return True
 
 
 class _Signal:
-    """One connection's samples, on their way through the sample clock."""
+    """Pulls a signal's samples into a `Conditioner`."""
 
-    def __init__(self, stream: pylsl.StreamInfo, chunks: deque[Chunk]) -> None:
-        self._chunks = chunks
-        self._names, self._factors = read_channels(stream)
-        self._rate = stream.nominal_srate()
-        self._clock = SampleClock(self._rate) if self._rate else None
-        shape = (max(256, round(self._rate / 4)), len(self._names))
+    def __init__(
+        self,
+        stream: pylsl.StreamInfo,
+        sender: SenderClock,
+        chunks: deque[Chunk],
+        rate: float | None,
+        unit: str | None,
+    ) -> None:
+        stated = stream.nominal_srate()
+        conditioner = Conditioner(*read_channels(stream), stated, sender.offset, chunks, rate, unit)
+        self._push, self.close, self.doubts = (
+            conditioner.push,
+            conditioner.flush,
+            conditioner.doubts,
+        )
+        shape = (max(1024, round(stated / 4)), stream.channel_count())
         self._buffer: np.ndarray = np.empty(shape, _NUMBERS[stream.channel_format()])
-        self._held: list[np.ndarray] = []
-        self._jumps: deque[int] = deque(maxlen=20)
-        self._pulled = 0
 
-    def pull(self, inlet: pylsl.StreamInlet, offset: float) -> bool:
+    def pull(self, inlet: pylsl.StreamInlet) -> bool:
         """Wait briefly for samples, and return whether any came."""
         stamps = list(inlet.pull_chunk(0.2, 1, self._buffer)[1])
         if not stamps:
@@ -182,45 +244,45 @@ class _Signal:
         try:
             stamps += inlet.pull_chunk(0.001, len(self._buffer) - 1, self._buffer[1:])[1]
         finally:
-            times = np.array(stamps) + offset
-            self._held.append(self._buffer[: len(times)] * self._factors)
-            self._pulled += len(times)
-            self._queue(self._clock.push(times, clock.now()) if self._clock else times)
+            self._push(self._buffer[: len(stamps)], np.array(stamps), clock.now())
         return True
 
-    def flush(self) -> None:
-        """Queue the samples that the clock is holding."""
-        if self._clock and self._held:
-            self._queue(self._clock.flush())
 
-    def doubt(self) -> str | None:
-        """Say what is odd about the stream's times. To be asked about once a second."""
-        if not self._clock:
-            return None
-        self._jumps.append(self._clock.jumps)
-        if self._jumps[-1] - self._jumps[0] >= 5:
-            return (
-                "The EEG stream keeps losing samples, or does not run at the "
-                f"{self._rate:g} Hz that it states. Use a cable rather than Wi-Fi, close other "
-                "programs, and check the rate in the amplifier's program."
-            )
-        if self._pulled > 10 * self._rate and abs(self._clock.rate / self._rate - 1) > 0.005:
-            return (
-                f"The EEG stream states {self._rate:g} Hz, but its timestamps say otherwise. "
-                "Check the rate in the amplifier's program."
-            )
-        if abs(self._clock.shift) > 60:
-            return (
-                "The EEG stream's timestamps are not on LSL's clock, so it is timed by its "
-                "arrival. Use a photodiode, or have the sender stamp with local_clock()."
-            )
-        return None
+class _Markers:
+    """Pulls markers. Those of a sender that stamps by some other clock are timed by arrival."""
 
-    def _queue(self, times: np.ndarray) -> None:
-        if len(times):
-            data = self._held[0] if len(self._held) == 1 else np.concatenate(self._held)
-            self._held = [data[len(times) :]] if len(data) > len(times) else []
-            self._chunks.append(Chunk(data[: len(times)], times, self._rate, self._names))
+    def __init__(self, stream: pylsl.StreamInfo, sender: SenderClock, out: deque[Event]) -> None:
+        self._sender, self._out = sender, out
+        self._names = [label for label, _, _ in described(stream)]
+        self._codes = SampledCodes(stream.nominal_srate())
+        self._by_arrival = False
+
+    def pull(self, inlet: pylsl.StreamInlet) -> bool:
+        """Wait briefly for a marker, and return whether one came."""
+        try:
+            values, stamp = inlet.pull_sample(0.2)
+        except UnicodeDecodeError:
+            return True
+        if stamp is None:
+            return False
+        stamp /= unix_unit(stamp) or 1
+        time, now = stamp + self._sender.offset(stamp), clock.now()
+        self._by_arrival = abs(time - now) > 60 * SAME_CLOCK
+        event = to_event(now if self._by_arrival else time, values, self._names)
+        if self._codes.is_event(event):
+            self._out.append(event)
+        return True
+
+    def close(self) -> None:
+        """Nothing is held."""
+
+    def doubts(self) -> list[str]:
+        """Say what is odd about the stream."""
+        text = (
+            "The markers' timestamps are not on LSL's clock, so they are timed by their arrival. "
+            "Use a photodiode, or have the sender stamp with local_clock()."
+        )
+        return [text] * self._by_arrival
 
 
 def take(chunks: deque[Chunk]) -> Chunk:

@@ -10,7 +10,7 @@ from ..paradigms import Filters
 from .chunks import Chunk
 from .downsampling import Downsampler
 from .epoching import Epocher
-from .filters import bandpass, notch
+from .filters import MainsFilter, bandpass, notch
 from .intake import Intake
 from .interpolation import AHEAD
 from .selection import Selection
@@ -86,8 +86,8 @@ def cut_epochs(
     selection = Selection(filters.channels, [photodiode] if photodiode else [])
     stages = [Intake().push, selection.push, Downsampler(filters.rate).push]
     stages.append(bandpass(*filters.band).push)
-    if filters.notch:
-        stages.append(notch(filters.notch).push)
+    if mains := filters.mains(frequencies):
+        stages.append((MainsFilter() if isinstance(mains, str) else notch(mains)).push)
     order = sorted(range(len(markers)), key=lambda index: markers[index].time)
     marked, lead = 0, 2 - min(0, window[0])
     for chunk in chunks_of(data, times, rate, channels, filters.rate):

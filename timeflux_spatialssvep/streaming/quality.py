@@ -7,18 +7,19 @@ from typing import Any
 import numpy as np
 from scipy import fft, signal
 
-from ..channels import kind, listing, positions
+from ..channels import listing, positions
 from .chunks import Breaks, Chunk
 from .downsampling import Downsampler
 from .filters import bandpass
 from .history import History
+from .sorting import Sorter
 
 _RATE, _TRACE_RATE, _TRACES = 256, 64, 32
 _SECONDS, _MEMORY = 2, 10
 _FLAT, _NOISY, _HUM = 0.1, 40.0, 20.0  # microvolts RMS
 _PATIENCE = 4  # assessments in a row before a channel is complained of: a blink is over sooner
 _ADVICE = {
-    "flat": "No signal from {}: check the leads, and that the stream is in microvolts.",
+    "flat": "No signal from {}: check the leads, and the stream's unit (the setting UNIT).",
     "noisy": "Noise on {}: add gel, or ask the participant to relax.",
     "mains": "Mains hum on {}: add gel, and move power cables away.",
 }
@@ -34,7 +35,7 @@ class Quality:
 
     def __init__(self, mains: float | None = 50) -> None:
         self._mains = mains
-        self._form: tuple | None = None
+        self._sorter = Sorter()
         self._names: tuple[str, ...] = ()
         self._history = History(0)
         self._hum = np.zeros(2)
@@ -43,18 +44,22 @@ class Quality:
 
     def push(self, chunk: Chunk) -> dict[str, Any] | None:
         """Add samples, and return the new part of the traces."""
-        if chunk[2:] != self._form:
+        if self._sorter.push(chunk):
             self._prepare(chunk)
         if not self._names:
             return None
         data = chunk.data.take(self._columns, axis=1)
-        chunk = self._downsampler.push(Chunk(data, chunk.times, chunk.rate, self._names))
+        chunk = self._downsampler.push(
+            Chunk(data, chunk.times, chunk.rate, self._names, (), chunk.eeg)
+        )
         self._rate = chunk.rate
         for run, broken in self._breaks.split(chunk):
             if broken:
                 self._history = History(len(self._names))
             self._history.add(run.data, run.times, run.times[0] - _MEMORY)
-        shown = Chunk(chunk.data[:, self._shown], chunk.times, chunk.rate, self._shown_names)
+        shown = Chunk(
+            chunk.data[:, self._shown], chunk.times, chunk.rate, self._shown_names, *chunk[4:]
+        )
         shown = self._highpass.push(self._slower.push(shown))
         if not len(shown.times):
             return None
@@ -131,8 +136,7 @@ class Quality:
         return round(10 * math.log10(at / beside), 1) if at > 0 and beside > 0 else None
 
     def _prepare(self, chunk: Chunk) -> None:
-        eeg = [kind(name) == "eeg" and name not in chunk.kept for name in chunk.channels]
-        self._columns = np.flatnonzero(eeg)
+        self._columns = np.array(self._sorter.columns, dtype=int)
         self._names = tuple(chunk.channels[n] for n in self._columns)
         known = positions(self._names)
         self._places = [flatten(known[n]) if n in known else (None, None) for n in self._names]
@@ -142,7 +146,6 @@ class Quality:
         self._downsampler, self._slower = Downsampler(_RATE), Downsampler(_TRACE_RATE)
         self._highpass, self._breaks = bandpass(1, _TRACE_RATE, 2), Breaks()
         self._history, self._bad, self._rate = History(len(self._names)), {}, chunk.rate
-        self._form = chunk[2:]
 
     def _spectrum(self, data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return amplitudes whose squares sum to the variance. Damaged channels give zeros."""

@@ -8,6 +8,10 @@ import numpy as np
 _BLOCK = 0.25  # seconds that give one point of the fit
 _PATIENCE = 0.5  # seconds that stamps must stay off the line to count as a jump
 _STEERING = 1.0  # seconds over which the line is brought back to the fit
+# Chunks that come so many seconds apart are sparse: each has one true stamp, and few are to be had.
+_SPARSE = (0.1, 2.5)
+_CHUNKS_TO_JUDGE = 3  # sparse chunks that must stay off the line, and over which it is steered
+_JITTERS = 12  # times the usual change of delay: exponential delays exceed that once in 4000
 
 
 class SampleClock:
@@ -45,11 +49,15 @@ class SampleClock:
         self._fitted = 0
         self._residuals: deque[tuple[float, int]] = deque(maxlen=200)
         self._floor = max(0.6 / rate, 0.0005)
-        self._tolerance = max(self._floor, 0.004)
+        self._fitted_tolerance = max(self._floor, 0.004)
         self._prior = (self._nominal, 0.0)
         self._weight = 0.0
         self._lag: deque[float] = deque(maxlen=50)
         self._last = -math.inf
+        self._arrival, self._length, self._delay = math.nan, 0, math.nan
+        self._gaps: deque[float] = deque(maxlen=20)
+        self._changes: deque[float] = deque(maxlen=20)
+        self._chunk = 0.0  # the seconds between chunks, if they are sparse
         self.jumps = 0
         self.shift = 0.0
 
@@ -65,6 +73,7 @@ class SampleClock:
         stamps[:-1][np.abs(stamps[1:] - stamps[:-1]) < 0.3 * self._nominal] = np.nan
         if self._origin is None and not np.isnan(stamps).all():
             self._origin = float(np.nanmin(stamps))
+        self._note_chunk(stamps, arrival)
         parts = [np.empty(0)]
         for start in range(0, len(stamps), self._block):
             block = stamps[start : start + self._block]
@@ -84,6 +93,32 @@ class SampleClock:
         while len(self._held):
             parts.append(self._relock())
         return self._increasing(np.concatenate(parts))
+
+    def _note_chunk(self, stamps: np.ndarray, arrival: float) -> None:
+        """Learn whether the chunks are sparse, and if so how much their delay varies."""
+        if not len(stamps):
+            return
+        gap = self._length * self._nominal if math.isnan(arrival) else arrival - self._arrival
+        before = self._count + len(self._held)
+        self._arrival, self._length = arrival, len(stamps)
+        self._gaps.append(gap if _SPARSE[0] < gap < _SPARSE[1] else 0)
+        gaps = sorted(self._gaps)
+        # One long wait is a stall, unless the stream has only just begun.
+        early = before * self._nominal < (_CHUNKS_TO_JUDGE + 0.5) * gaps[-1]
+        self._chunk = gaps[-1] if early else gaps[-3] if len(gaps) >= 3 else 0
+        delay = stamps[-1] - (before + len(stamps)) * self._nominal
+        if self._gaps[-1] and math.isfinite(delay - self._delay):
+            self._changes.append(abs(delay - self._delay))
+        self._delay = delay
+
+    @property
+    def _tolerance(self) -> float:
+        """How far off the line a stamp may be: for sparse chunks, under half a lost one."""
+        if not self._chunk:
+            return self._fitted_tolerance
+        few = len(self._changes) < 2 * _CHUNKS_TO_JUDGE
+        usual = max(self._changes, default=0) if few else float(np.median(self._changes))
+        return max(self._fitted_tolerance, min(_JITTERS * usual, 0.45 * self._chunk))
 
     def _off_line(self) -> np.ndarray:
         line = (self._next or 0) + np.arange(len(self._held)) * self._step
@@ -139,7 +174,8 @@ class SampleClock:
             keep = np.abs(errors - offset) <= 3 * noise + 1e-9
         self._weight = float(dx @ dx) + self._prior[1]
         self._period = self._nominal * (1 + slope)
-        self._step = self._period * (1 + min(0.005, max(-0.005, offset / _STEERING)))
+        steering = max(_STEERING, _CHUNKS_TO_JUDGE * self._chunk)
+        self._step = self._period * (1 + min(0.005, max(-0.005, offset / steering)))
         if len(x) >= 4:
             # Wide enough that usual jitter holds nothing back, yet under half a lost chunk.
             sizes, lengths = np.array(self._residuals).T
@@ -147,15 +183,18 @@ class SampleClock:
             usual = min(2 * rough, 0.5 * np.median(lengths) * self._nominal)
             # Stamps that are taken on sending run later whenever the sender is busier.
             usual = max(usual, 0.002 if np.median(sizes) > 2e-5 else 0)
-            self._tolerance = max(self._floor, 5 * noise, float(usual))
+            self._fitted_tolerance = max(self._floor, 5 * noise, float(usual))
 
     def _has_jumped(self) -> bool:
-        if len(self._held) * self._nominal < _PATIENCE:
+        patience = _PATIENCE
+        if self._next is not None:
+            patience = max(patience, (_CHUNKS_TO_JUDGE - 0.5) * self._chunk)
+        if len(self._held) * self._nominal < patience:
             return False
         known = self._held[~np.isnan(self._held)]
-        if len(self._held) * self._nominal > 10 * _PATIENCE:
+        if len(self._held) * self._nominal > 10 * patience:
             return True
-        return len(known) > 0 and np.ptp(known) >= 0.9 * _PATIENCE
+        return len(known) > 0 and np.ptp(known) >= 0.9 * patience
 
     def _relock(self) -> np.ndarray:
         """Start a new line through the held stamps, and release what lies on it."""

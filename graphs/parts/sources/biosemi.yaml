@@ -5,6 +5,8 @@ nodes:
     class: LSLInlet
     params:
       name: {{ STREAM or "BioSemi" }}
+      rate: {{ RATE }}
+      unit: {{ UNIT }}
   - id: source
     module: timeflux_spatialssvep.nodes
     class: BioSemi

@@ -5,6 +5,8 @@ nodes:
     class: LSLInlet
     params:
       name: {{ STREAM }}
+      rate: {{ RATE }}
+      unit: {{ UNIT }}
 {% if MONTAGE %}
   - id: source
     module: timeflux_spatialssvep.nodes

@@ -8,6 +8,7 @@ nodes:
       speed: {{ SPEED }}
       train: {{ TRAIN }}
       events: {{ EVENTS }}
+      window: {{ window }}
       partial: {{ decoding.stop is not none }}
 edges:
   - {source: "source:calibration", target: "calibration:calibration"}

@@ -19,7 +19,7 @@ _MANY_TRIALS = 250
 
 def _accuracy(person: Person) -> Tables:
     result, trials = person.evaluation, person.trials
-    p, shuffled = studies.permutation_test(result)
+    p, _ = studies.permutation_test(result)
     (low, high), shift = result.interval, gaze_shift(trials.paradigm)
     summary = {
         "trials": len(set(result.groups)),
@@ -27,7 +27,7 @@ def _accuracy(person: Person) -> Tables:
         "accuracy": result.accuracy,
         "low": low,
         "high": high,
-        "chance": max(1 / len(result.classes), shuffled),
+        "chance": result.chance,
         "p": p,
         "itr": result.itr,
         "seconds": result.seconds,

@@ -97,7 +97,7 @@ def topography_similarity(trials: Trials) -> tuple[float, pd.DataFrame]:
     before, after = first_segments(trials.take(cued)).until(end), list[np.ndarray]()
     for run, markers in uses.items():
         if long := [m for m, lit in zip(markers, lengths[run], strict=True) if lit >= end - 0.02]:
-            recording = open_source(run.source, run.stream)
+            recording = open_source(run.source, run.reading)
             cut = cut_like(recording, long, trials, before.window, run.photodiode)
             after.extend(cut.epochs[:, : len(trials.channels)])
     if not after:
