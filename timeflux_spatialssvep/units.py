@@ -85,6 +85,7 @@ def review_unit(size: float | None, taken: str, correct: bool = True) -> Review:
         "microvolts, where 5 to 50 is usual. Decoding does not depend on the unit, but figures in "
         "microvolts do. "
     )
-    if likely == taken:
-        return Review(1.0, taken, f"{text}Check the electrodes and the amplifier's gain.")
-    return Review(1.0, likely, f"{text}If the unit is {_WORDS[likely]}, say so with {remedy}.")
+    text += "Check the electrodes and the amplifier's gain."
+    if likely != taken:
+        text += f" If the unit is {_WORDS[likely]}, say so with {remedy}."
+    return Review(1.0, likely, text)

@@ -1,6 +1,7 @@
 import json
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 from sitting import Sitting
@@ -39,6 +40,16 @@ def test_json_is_one_object_with_the_promised_keys_even_with_warnings(files):
     assert found["trials"] == len(found["predictions"]) == sum(map(sum, found["confusion"])) == 24
     assert 0.5 < found["accuracy"] <= 1 and found["itr"] > 0 and found["seconds"] == 1
     assert not found["simulated"] and "shows no flicker" in outcome.stderr
+
+
+def test_the_chance_level_allows_for_unequal_classes(tmp_path):
+    recording = toy_recording(labels="abcde", gain=3)
+    recording.events = [e._replace(label=min(e.label, "b")) for e in recording.events]
+    write_recording(tmp_path / "a_raw.fif", recording)
+    found = result(tmp_path / "a_raw.fif", FOREIGN)
+    said = np.sum(found["confusion"], axis=0) / 40
+    assert found["chance"] == pytest.approx(said @ [0.2, 0.8]) and found["chance"] > 0.6
+    assert "always answering 'b' would be right in 80%" in " ".join(found["warnings"])
 
 
 def test_the_text_states_the_time_counted_and_the_trials_dropped(files):

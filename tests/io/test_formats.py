@@ -176,6 +176,44 @@ def test_brainvision_with_its_other_files_cut_or_missing(tmp_path):
         read_recording(path)
 
 
+def test_a_brainvision_set_that_was_renamed_is_read(tmp_path):
+    write(tmp_path, ".vhdr")
+    for part in list(tmp_path.iterdir()):
+        part.rename(part.with_stem("p01"))
+    recording = read_recording(tmp_path / "p01.vhdr")
+    assert len(recording.markers()) == 3 and "were renamed" in recording.warnings[0]
+    (tmp_path / "p01.vhdr").unlink()
+    with pytest.raises(ValueError, match="only part of a recording. Put 'p01.vhdr' beside it"):
+        read_recording(tmp_path / "p01.eeg")
+
+
+def test_a_missing_part_of_a_split_fif_is_named(tmp_path):
+    raw = mne.io.RawArray(noise(3, 200_000) * 1e-6, make_raw().info, verbose="error")
+    raw.save(tmp_path / "a_raw.fif", split_size="2MB", verbose="error")
+    (tmp_path / "a_raw-1.fif").unlink()
+    warnings = " ".join(read_recording(tmp_path / "a_raw.fif").warnings)
+    assert "a_raw-1.fif" in warnings and "cut off" not in warnings
+
+
+def test_volts_that_pass_for_microvolts_are_converted_and_a_unit_that_is_told_wins(tmp_path):
+    raw = make_raw(1e-12)
+    raw.export(tmp_path / "a.vhdr", verbose="error")
+    measured, told = (read_recording(tmp_path / "a.vhdr", unit=unit) for unit in (None, "V"))
+    np.testing.assert_allclose([measured.data, told.data], [DATA, DATA], atol=1e-3)
+    assert "--unit V" in measured.warnings[0] and told.warnings == []
+
+
+def test_emotivs_three_marker_channels_give_each_event_once(tmp_path):
+    marks = np.zeros((3, DATA.shape[1]))
+    marks[:, 128::256] = [np.arange(1, 7), [1] * 6, [7, 8, 8, 7, 8, 7]]
+    names = ["O1", "Oz", "MarkerIndex", "MarkerType", "MarkerValueInt"]
+    info = mne.create_info(names, RATE, "eeg")
+    raw = mne.io.RawArray(np.vstack([DATA[:2], marks]) * 1e-6, info, verbose="error")
+    raw.export(tmp_path / "a.edf", physical_range=(-32767, 32767), verbose="error")
+    recording = read_recording(tmp_path / "a.edf")
+    assert recording.eeg == names[:2] and [m.label for m in recording.markers()] == list("788787")
+
+
 @pytest.mark.parametrize(("scale", "word"), [(1e-3, "large"), (1e-9, "small")])
 def test_implausible_units_warn(tmp_path, scale, word):
     make_raw(scale).save(tmp_path / "a_raw.fif", verbose="error")

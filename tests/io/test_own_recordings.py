@@ -90,15 +90,16 @@ def test_a_newer_format_is_refused(tmp_path):
         read_recording(tmp_path / "a.xdf")
 
 
-@pytest.mark.parametrize("name", ["format1-run.xdf", "format1-run_raw.fif"])
-def test_format_1_still_opens(name):
+@pytest.mark.parametrize("name", ["format1-run.xdf", "format1-run_raw.fif", "format2-run.xdf"])
+def test_each_format_still_opens(name):
     recording = read_recording(FIXTURES / name)
     assert (recording.rate, recording.kinds) == (64, ["eeg", "eeg", "eog"])
     np.testing.assert_allclose(recording.data, np.arange(768).reshape(3, 256) % 50, rtol=1e-6)
     assert [marker.label for marker in recording.markers()] == ["yes", "no", "help"]
     assert recording.markers()[0].time - recording.times[0] == pytest.approx(1.0013, abs=1e-6)
     assert load_paradigm(recording.settings["paradigm"]).frequencies == [15]
-    assert recording.warnings == []
+    gap = ["The EEG is interrupted once, first at 3.6 s; 0.25 s are missing in all."]
+    assert recording.warnings == (gap if "format2" in name else [])
     if name.endswith(".xdf"):
         (data,) = recording.calibrations
         np.testing.assert_array_equal(data.epochs.ravel(), np.arange(64) / 4)

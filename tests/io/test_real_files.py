@@ -27,6 +27,10 @@ GDF = "exoskeleton/record-[2012.07.11-15.25.23].gdf"
         ("formats/test.vhdr", 1000, 32, 26, 13, None),
         ("formats/scan41_short.cnt", 400, 128, 126, 6, "as bad"),
         ("formats/ssvep_example.xdf", 300, 8, 7, 258, None),
+        ("formats/unicorn.bdf", 250, 19, 8, 8, None),
+        ("formats/unicorn.csv", 250, 19, 8, 0, None),
+        ("formats/openbci.txt", 250, 23, 8, 0, None),
+        ("formats/muse.csv", 256, 6, 4, 32, None),
     ],
 )
 def test_each_file_gives_its_known_values(shared_data, name, rate, channels, eeg, events, warning):
@@ -34,6 +38,21 @@ def test_each_file_gives_its_known_values(shared_data, name, rate, channels, eeg
     found = (recording.rate, len(recording.channels), len(recording.eeg), len(recording.markers()))
     assert found == (rate, channels, eeg, events)
     assert [warning in text for text in recording.warnings] == ([True] if warning else [])
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "above"), [("unicorn.csv", 0, 1), ("openbci.txt", 1, 5), ("muse.csv", 1, 1)]
+)
+def test_text_exports_agree_with_numpy(shared_data, name, column, above):
+    path = shared_data / "formats" / name
+    recording = read_recording(path)
+    theirs = np.loadtxt(path, delimiter=",", skiprows=above, usecols=column)
+    np.testing.assert_allclose(recording.data[recording.kinds.index("eeg")], theirs)
+
+
+def test_unicorns_garbled_unit_is_microvolts(shared_data):
+    recording = read_recording(shared_data / "formats/unicorn.bdf")
+    assert 1 < np.median(np.abs(np.diff(recording.data[:8]))) < 100
 
 
 def test_status_codes(shared_data):

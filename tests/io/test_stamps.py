@@ -33,6 +33,16 @@ def test_a_loss_is_found_at_its_sample_and_bends_nothing(seed, chunk, chunks):
     assert np.std(times - true) < 2e-4
 
 
+@pytest.mark.parametrize("lost", [0, 1, 4])
+def test_chunks_half_a_second_long(lost):
+    true, size = 1000 + np.arange(90 * RATE) / (RATE * 1.0003), RATE // 2
+    missing = np.s_[80 * size : (80 + lost) * size]
+    stamps, true = np.delete(arrive(true, 0, size, 0.004), missing), np.delete(true, missing)
+    times = smooth(stamps, RATE)
+    assert jumps(times, RATE).tolist() == jumps(true, RATE).tolist()
+    assert np.std(times - true) < 0.001
+
+
 def test_a_stall_that_catches_up_is_no_loss():
     true = 1000 + np.arange(60 * RATE) / RATE
     stamps = arrive(true, 0)

@@ -21,7 +21,7 @@ class Chain:
 
     def __init__(self, *nodes):
         self.nodes, self.events, self.trial = nodes, [], 0
-        self.rng = np.random.default_rng(0)
+        self.rng, self.meta = np.random.default_rng(0), {}
 
     def tick(self, *events, **ports):
         first = self.nodes[0]
@@ -47,7 +47,8 @@ class Chain:
         frame[{"A": "O1", "B": "O2"}[looks_at]] += gain * np.sin(2 * np.pi * 15 * times)
         frame = frame[[name.capitalize() for name in channels]].set_axis(channels, axis=1)
         context = {"trial": self.trial, "target": looks_at if labelled else None}
-        self.tick(i_0=(frame, {"rate": rate, "epoch": {"onset": index[0], "context": context}}))
+        about = {"onset": index[0], "context": context}
+        self.tick(i_0=(frame, {"rate": rate, "epoch": about} | self.meta))
         return frame
 
     def calibrate(self, rounds=8, **options):
@@ -274,3 +275,13 @@ def test_a_calibration_made_through_other_filters_is_told_to_the_operator(tmp_pa
 def test_a_bad_parameter_is_named(make, message):
     with pytest.raises(ValidationError, match=message):
         make()
+
+
+def test_a_notch_that_settles_elsewhere_than_in_the_calibration_is_told():
+    chain = Chain(Calibration())
+    chain.meta = {"notch": 50}
+    chain.calibrate(2)
+    assert not chain.problems()
+    chain.meta = {"notch": 60}
+    chain.epoch("A", labelled=False)
+    assert "with the notch at 50 Hz, not 60" in chain.problems()

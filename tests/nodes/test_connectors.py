@@ -11,12 +11,13 @@ from chains import Chain
 from connector import outlet_of, unique
 from devices import CONNECTORS, EIGHT, MICROVOLTS, Device, Sending, bare, labelled, unix
 from recordings import write_labrecorder
+from timeflux_brainflow.nodes.driver import BrainFlow
 from waiting import wait_until
 
 from timeflux_spatialssvep import clock
 from timeflux_spatialssvep.io import read_recording
 from timeflux_spatialssvep.io.stamps import jumps
-from timeflux_spatialssvep.nodes import BioSemi, LSLInlet, SelectChannels
+from timeflux_spatialssvep.nodes import BioSemi, LSLInlet, Recorder, SelectChannels
 from timeflux_spatialssvep.streaming.lsl_time import lsl_offset
 
 SIZE = pytest.approx(np.hypot(MICROVOLTS, 5 / np.sqrt(2)), rel=0.15)
@@ -134,3 +135,20 @@ def test_mne_lsls_own_player_on_a_real_file(shared_data):
     whole = recording.data[[kind == "eeg" for kind in recording.kinds]].T
     start = np.abs(whole - chain.data[0]).sum(axis=1).argmin()
     np.testing.assert_allclose(chain.data, whole[start : start + len(chain.data)], atol=1e-3)
+
+
+def test_brainflows_synthetic_board_gives_16_channels_and_no_gaps(tmp_path):
+    source = BrainFlow("synthetic")
+    recorder = Recorder(folder=tmp_path)
+    chain, recording = Chain(source), Chain(recorder)
+    selected = Chain(SelectChannels())
+    wait_until(lambda: sum(len(frame) for frame, _ in chain.tick().frames) > 4 * 250)
+    source.terminate()
+    for frame, meta in chain.frames:
+        selected.tick(frame, meta)
+        recording.tick(frame, meta)
+    recorder.terminate()
+    names = tuple(f"eeg_{n}" for n in range(1, 17))
+    assert forms(selected) == {(names, 250)} and not len(jumps(selected.times, 250))
+    stored = read_recording(next(tmp_path.rglob("*.xdf")))
+    assert tuple(stored.eeg) == names and "interrupted" not in " ".join(stored.warnings)

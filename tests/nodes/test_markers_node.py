@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scheduling import Bench
 
 from timeflux_spatialssvep.events import Event
+from timeflux_spatialssvep.markers import to_event
 from timeflux_spatialssvep.nodes import Markers
 from timeflux_spatialssvep.nodes._circuit import Supply
 from timeflux_spatialssvep.nodes._node import filled
@@ -57,6 +58,34 @@ def test_each_way_to_name_a_class_begins_the_same_trials(options, markers):
         bench.tick(marker)
     assert trials(bench) == [("calibration", "left"), ("calibration", "7")]
     assert len(bench.probe.said("note")) == len(markers) and not bench.problems()
+
+
+def test_a_class_is_found_beside_a_trial_number():
+    texts = [f'{{"trial": {n}, "side": "{side}"}}' for n, side in enumerate(["left", "7"], 6)]
+    rows = [to_event(0, row, ["trial", "side"])[1:] for row in (["6", "left"], ["7", "7"])]
+    for markers in (texts, rows):
+        bench = bench_of(train=9)
+        bench.tick(*markers)
+        assert trials(bench) == [("calibration", "left"), ("calibration", "7")]
+
+
+def test_unnamed_columns_are_not_guessed_at_until_one_is_seen_to_count_up():
+    bench, told = bench_of("123", train=9), bench_of("123", train=9, key="2")
+    for number, code in enumerate([2, 3, 1, 1, 3, 2], 1):
+        for each in (bench, told):
+            each.tick(to_event(0, [number, code])[1:])
+    assert [target for _, target in trials(told)] == list("231132") and not told.problems()
+    assert [target for _, target in trials(bench)] == list("132")
+    assert "first 3 markers were left out" in bench.problems()
+
+
+def test_a_marker_that_comes_twice_begins_one_trial():
+    bench = bench_of(train=9)
+    for label in ("left", "7"):
+        bench.tick(label)
+        bench.now -= 0.99
+        bench.tick(label)
+    assert len(trials(bench)) == 2 and "twice" in bench.problems()
 
 
 def test_after_the_calibration_a_class_leaves_only_as_an_intent():

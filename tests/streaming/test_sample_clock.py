@@ -43,6 +43,14 @@ def test_stamps_bunched_by_the_second():
     assert breaks(times) == [] and np.abs(times - true).max() < 0.003
 
 
+@pytest.mark.parametrize("bunched", [False, True])
+@pytest.mark.parametrize("lose", [(), (40,), (40, 41, 42)])
+def test_chunks_half_a_second_apart(bunched, lose):
+    jitter = 0.008  # With two true stamps a second, it cannot be averaged away.
+    true, times, _ = run(40, 300, jitter, bunched, lose, size=RATE // 2)
+    assert breaks(times) == breaks(true) and np.std((times - true)[5 * RATE :]) < jitter / 2
+
+
 def test_heavy_jitter_is_no_damage():
     true, times, _ = run(30, jitter=0.015)
     assert breaks(times) == [] and np.std((times - true)[5 * RATE :]) < 0.0005

@@ -27,7 +27,7 @@ class Device:
     clock: object = None  # From LSL's time to the stamp.
     bare_channels: bool = False
     source: str = field(default_factory=unique)
-    mains: float = 60
+    hum: float = 5  # Microvolts at 60 Hz.
 
     def values(self, seconds=SECONDS):
         t, rng = np.arange(round(seconds * self.rate)) / self.rate, np.random.default_rng(0)
@@ -36,9 +36,7 @@ class Device:
             return rng.normal(0, size, len(t))
 
         makers = {
-            "eeg": lambda: (
-                (noise(MICROVOLTS) + 5 * np.sin(2 * np.pi * self.mains * t)) * self.scale
-            ),
+            "eeg": lambda: (noise(MICROVOLTS) + self.hum * np.sin(2 * np.pi * 60 * t)) * self.scale,
             "railed": lambda: np.full(len(t), -262144.0),
             "acceleration": lambda: 0.98 + noise(0.004),
             "rotation": lambda: noise(3),

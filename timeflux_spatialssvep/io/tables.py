@@ -45,10 +45,13 @@ def read_table(path: Path) -> Table:
     notes = []
     if lines[-1].strip() and len(_cells(lines[-1], separator)) < width:
         lines, notes = lines[:-1], [CUT]
-    comma = any("," in cell for cells in sample for cell in cells if _NUMBER.fullmatch(cell))
+    commas = [cell for cells in sample for cell in cells if "," in cell and _NUMBER.fullmatch(cell)]
+    comma = bool(commas) and not any(re.search(r",\d{3}\.", cell) for cell in commas)
     frame = _parse(lines, first, separator, len(names), comma)
     for column in list(frame.select_dtypes(object)):
         frame[column] = _as_numbers(frame[column], names[column], comma, first)
+    filled = frame.select_dtypes("number").notna().any(axis=1)
+    frame = frame[filled[::-1].cummax()[::-1]]  # A spreadsheet may end with rows of empty cells.
     empty = [column for column in frame if not names[column] and frame[column].isna().all()]
     return Table(frame.drop(columns=empty), names, units, "\n".join(above), notes)
 
@@ -143,18 +146,19 @@ def _parse(lines: list[str], first: int, separator: str, width: int, comma: bool
 
 def _as_numbers(cells: pd.Series, name: str, comma: bool, first: int) -> pd.Series:
     """Return a column of texts as it is, unless it is one of numbers of which some are spoilt."""
-    texts = cells.astype(str)
-    if comma:
-        texts = texts.str.replace(r"\.(?=.*,)", "", regex=True).str.replace(",", ".")
+    thousands = r"\.(?=.*,)" if comma else r",(?=\d{3}\.|\d{3},)"
+    texts = cells.astype(str).str.replace(thousands, "", regex=True)
+    texts = texts.str.replace(",", ".") if comma else texts
     numbers = pd.to_numeric(texts, errors="coerce")
     spoilt = numbers.isna() & cells.notna()
     if not spoilt.any():
         return numbers
-    if is_electrode(name) and spoilt.mean() > 0.1:
+    meant = is_electrode(name) or texts.str.fullmatch(r"\d{1,3}( \d{3})+[.]?\d*").any()
+    if meant and spoilt.mean() > 0.1:
         row = int(spoilt.argmax())
         raise Refusal(
             f"column {name} holds '{cells.iloc[row]:.30}' near line {first + row + 1}, which is no "
             "number. A spreadsheet may have changed it: use the file as the device wrote it."
         )
-    is_marker = re.search(r"(?i)mark|event|trig|stim|label|class", name)
+    is_marker = re.search(r"(?i)(?<!re)mark|event|trig|stim|label|class", name)
     return numbers if spoilt.mean() <= 0.1 < numbers.notna().mean() and not is_marker else cells

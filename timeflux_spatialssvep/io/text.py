@@ -19,7 +19,7 @@ from .tables import Table, read_table
 
 _TIME = re.compile(r"(.*[ _.-])?(time|time ?stamps?|times)([ _-].*)?|t|sec(ond)?s", re.IGNORECASE)
 _COUNTER = re.compile(r"cnt|(eeg\.|packet ?|sample ?)?counter|sample[ _]?index", re.IGNORECASE)
-_EVENTS = re.compile(r".*(mark|event|trig|stim|label|class|annot|cond|target).*", re.IGNORECASE)
+_EVENTS = re.compile(r"(?i).*((?<!re)mark|event|trig|stim|label|class|annot|(?<!se)cond|target).*")
 _RATE = re.compile(
     r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bs?rate|\bfs|\bsfreq)\W{0,3}(?:hz\W{0,3}|eeg_)?"
     r"(\d+(?:[.,]\d+)?)",
@@ -32,8 +32,10 @@ _COARSEST = 0.9
 def read_text(path: Path, reading: Reading) -> Recording:
     """Read a table with a row for each sample."""
     table = read_table(path)
+    if (clock := _find_clock(table)) is not None:  # A row with no number at all is no sample.
+        filled = table.frame.select_dtypes("number").notna().any(axis=1)
+        table = table._replace(frame=table.frame[filled])
     notes, numbers = list(table.notes), table.frame.select_dtypes("number")
-    clock = _find_clock(table)
     times, rate = _times(table, clock, reading.rate, notes)
     columns = [column for column in numbers if column != clock]
     check_size(len(columns), rate, len(times))
@@ -70,10 +72,17 @@ def _find_clock(table: Table) -> int | None:
     numbers = table.frame.select_dtypes("number")
     timed = [n for n, name in enumerate(table.names) if _TIME.fullmatch(name)]
     dated = [n for n in numbers if not table.names[n] and unix_unit(numbers[n].iloc[-1])]
-    rising = [n for n in timed + dated if n in numbers and _rises(numbers[n].to_numpy(float))]
+    rising = [n for n in timed + dated if n in numbers and _rises(_mended(numbers[n]))]
     written = [n for n in timed if n not in numbers]
     # Emotiv splits its time into seconds and milliseconds, of which neither will do.
     return max(rising, key=lambda n: numbers[n].nunique(), default=next(iter(written), None))
+
+
+def _mended(stamps: pd.Series) -> np.ndarray:
+    """Return stamps with any few that are missing put between their neighbours."""
+    known = np.isfinite(values := stamps.to_numpy(float))
+    rows = np.arange(len(values))
+    return np.interp(rows, rows[known], values[known]) if known.mean() > 0.9 else values
 
 
 def _rises(values: np.ndarray) -> bool:
@@ -102,7 +111,7 @@ def _stamps(table: Table, clock: int) -> np.ndarray | None:
         texts = cells.astype(str).str.replace(",", ".")
         dates = pd.to_datetime(texts, errors="coerce", format="mixed", utc=True)
         cells = (dates - pd.Timestamp(0, tz="UTC")).dt.total_seconds()
-    stamps = cells.to_numpy(float)
+    stamps = _mended(cells)
     in_ms = re.search(r"(?i)\bms\b|_ms|milli", f"{table.names[clock]} {table.units[clock]}")
     counts = (np.diff(stamps) == 1).all() and not in_ms and not unix_unit(stamps[0])
     return stamps if _rises(stamps) and measure_rate(stamps) and not counts else None

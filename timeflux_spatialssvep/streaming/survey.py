@@ -114,6 +114,10 @@ def _describe_signal(sent: Heard, facts: Facts) -> None:
         facts |= {"stated_unit": channels.unit, "unit": taken}
         _describe_eeg(signal, facts)
         facts["holds_eeg"] = sent.holds_eeg
+    elif source_of(sent.info).claim:
+        facts["warnings"].append(
+            "Its samples do not look like EEG, so a run passes it over unless STREAM names it."
+        )
 
 
 def _timing_warnings(sent: Heard, facts: Facts) -> list[str]:
