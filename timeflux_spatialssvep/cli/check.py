@@ -26,7 +26,7 @@ _CAPS = (16, 32, 64, 128, 160, 256)
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 def command(seconds: float, as_json: bool) -> None:
-    """List every LSL stream, say how it would be read, and give the settings to use.
+    """Say what is on LSL, how it would be read, and which settings to use.
 
     Nothing flickers, and nothing is stored. It exits with 1 if no stream holds EEG.
     """
