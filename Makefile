@@ -1,5 +1,6 @@
 # `make demo` and `make test` set up all that they need. PYTHON=/path/to/python chooses the Python.
 BIN := .venv/bin
+PYTEST := REQUIRE_BROWSER=1 $(BIN)/python -m pytest --dist worksteal
 SUPPORTED := import sys, venv, ensurepip; sys.exit(not (3, 10) <= sys.version_info[:2] <= (3, 12))
 PYENV := $(wildcard $(or $(PYENV_ROOT),$(HOME)/.pyenv)/versions/3.1[012]*/bin/python)
 PYTHON ?= python3 python3.12 python3.11 python3.10 python $(PYENV)
@@ -9,8 +10,11 @@ PYTHON ?= python3 python3.12 python3.11 python3.10 python $(PYENV)
 demo: .venv/installed
 	$(BIN)/spatialssvep demo $(ARGS)
 
+# Many tests wait for real time, so three share two cores. Those with a browser need a core each.
+# pytest exits with 5 if ARGS leave it no test.
 test: .venv/installed-dev browser
-	REQUIRE_BROWSER=1 $(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
+	$(PYTEST) -n 3 -m "not browser" $(ARGS) || [ $$? = 5 -a -n "$(ARGS)" ]
+	$(PYTEST) -n 2 -m browser $(ARGS) || [ $$? = 5 -a -n "$(ARGS)" ]
 	@if command -v npm >/dev/null; then npm test; \
 	else echo "Node.js is not installed, so the tests in tests/js were not run."; fi
 

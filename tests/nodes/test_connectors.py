@@ -7,7 +7,7 @@ import mne
 import numpy as np
 import pylsl
 import pytest
-from chains import Chain
+from chains import T0, Chain
 from connector import outlet_of, unique
 from devices import CONNECTORS, EIGHT, MICROVOLTS, Device, Sending, bare, labelled, unix
 from recordings import write_labrecorder
@@ -137,18 +137,22 @@ def test_mne_lsls_own_player_on_a_real_file(shared_data):
     np.testing.assert_allclose(chain.data, whole[start : start + len(chain.data)], atol=1e-3)
 
 
-def test_brainflows_synthetic_board_gives_16_channels_and_no_gaps(tmp_path):
-    source = BrainFlow("synthetic")
+def test_brainflows_synthetic_board_gives_16_channels():
+    chain = hear(BrainFlow("synthetic"), SelectChannels(), seconds=2)
+    assert forms(chain) == {(tuple(f"eeg_{n}" for n in range(1, 17)), 250)}
+
+
+def test_stamps_that_jitter_as_brainflows_do_are_no_gaps(tmp_path):
+    """Each sample is stamped as it is made: a little late, and now and then by a few samples."""
+    values = Device("Amp", labelled(EIGHT)).values(16)
+    delays = np.random.default_rng(0).exponential(0.0002, len(values))
+    delays[300::500] += 0.009
+    stamps = np.maximum.accumulate(T0 + np.arange(len(values)) / 250 + delays)
     recorder = Recorder(folder=tmp_path)
-    chain, recording = Chain(source), Chain(recorder)
-    selected = Chain(SelectChannels())
-    wait_until(lambda: sum(len(frame) for frame, _ in chain.tick().frames) > 4 * 250)
-    source.terminate()
-    for frame, meta in chain.frames:
-        selected.tick(frame, meta)
-        recording.tick(frame, meta)
+    live, _ = (
+        Chain(node).play(values, stamps, EIGHT, 250) for node in (SelectChannels(), recorder)
+    )
     recorder.terminate()
-    names = tuple(f"eeg_{n}" for n in range(1, 17))
-    assert forms(selected) == {(names, 250)} and not len(jumps(selected.times, 250))
     stored = read_recording(next(tmp_path.rglob("*.xdf")))
-    assert tuple(stored.eeg) == names and "interrupted" not in " ".join(stored.warnings)
+    assert len(jumps(stamps, 250)) > 8 and not len(jumps(live.times, 250))
+    assert (len(stored.times), stored.warnings) == (len(values), [])

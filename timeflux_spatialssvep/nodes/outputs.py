@@ -73,7 +73,7 @@ class HDF5Save(_Guarded):
 
     Parameters
     ----------
-    options
+    options : dict
         Any parameters of `timeflux.nodes.hdf5.Save`, such as `path`.
 
     Attributes
