@@ -12,11 +12,12 @@ from typing import NamedTuple
 import click
 import numpy as np
 
-from timeflux_spatialssvep.analysis.validation import cross_predict, itr, make_folds
+from timeflux_spatialssvep.analysis.validation import cross_predict, make_folds
 from timeflux_spatialssvep.channels import match
 from timeflux_spatialssvep.estimators import make_decoder
 from timeflux_spatialssvep.io import read_recording
 from timeflux_spatialssvep.io.triggers import flickering_bits
+from timeflux_spatialssvep.metrics import itr
 from timeflux_spatialssvep.paradigms import load_paradigm
 from timeflux_spatialssvep.streaming import cut_epochs
 

@@ -18,8 +18,8 @@ import numpy as np
 
 from timeflux_spatialssvep.analysis.loading import load_trials
 from timeflux_spatialssvep.analysis.trials import Trials
-from timeflux_spatialssvep.analysis.validation import itr
 from timeflux_spatialssvep.estimators import Selector, assess
+from timeflux_spatialssvep.metrics import itr
 from timeflux_spatialssvep.paradigms import load_paradigm
 from timeflux_spatialssvep.paradigms.schedule import Schedule
 from timeflux_spatialssvep.simulation import simulate_calibration

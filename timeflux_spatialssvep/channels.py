@@ -31,7 +31,7 @@ _ELECTRODE = re.compile(
     r"(z|\d\d?h?)|[a-h]\d+|(eeg|exg channel)[ _-]?\d+"
 )
 # The sizes of BioSemi's caps. MNE lists their electrodes in the order of the sockets.
-_CAPS = (256, 160, 128, 64, 32, 16)
+CAPS = (256, 160, 128, 64, 32, 16)
 
 
 def _plain(name: str) -> str:
@@ -121,7 +121,7 @@ def positions(names: Sequence[str]) -> dict[str, np.ndarray]:
     if present & {"a3", "a4", "a5", "b1"}:
         # These are sockets, so A1 is no ear lobe and C3 is not over the motor cortex.
         sockets = {name for name in present if re.fullmatch(r"[a-h]\d+", name)}
-        places = _cap(len(sockets)) if len(sockets) in _CAPS else {}
+        places = _cap(len(sockets)) if len(sockets) in CAPS else {}
         places = places if set(places) == sockets else {}
     else:
         places = _montage("1005")

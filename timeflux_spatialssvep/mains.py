@@ -9,7 +9,7 @@ LOOK_SECONDS = 4
 # Later on, a flicker's harmonic may stand at the mains. A real one is never this prominent.
 _PLAIN_HUM = 30.0
 # More than this adds time and no certainty.
-_MOST_SECONDS, _MOST_CHANNELS = 120, 32
+MOST_SECONDS, _MOST_CHANNELS = 120, 32
 _LONG = 30  # Seconds that allow a finer spectrum, in which a weak line stands out more.
 
 
@@ -25,7 +25,7 @@ def find_mains(data: np.ndarray, rate: float, least: float = 0) -> float | None:
     noise could give. Seconds in which a channel is dead or has samples missing do not count.
     """
     second = round(rate)
-    data = data[: _MOST_SECONDS * second, :: 1 + (data.shape[1] - 1) // _MOST_CHANNELS]
+    data = data[: MOST_SECONDS * second, :: 1 + (data.shape[1] - 1) // _MOST_CHANNELS]
     if second < 2 * MAINS[0] or len(data) < 2 * second:
         return None
     size = second * (2 if len(data) >= _LONG * second else 1)

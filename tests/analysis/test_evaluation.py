@@ -5,7 +5,7 @@ import pytest
 from toy_eeg import toy_recording, toy_trials
 
 from timeflux_spatialssvep.analysis import Method, Options, evaluate, load_trials
-from timeflux_spatialssvep.analysis.validation import itr
+from timeflux_spatialssvep.metrics import itr
 
 
 def test_the_figures_follow_from_the_predictions():

@@ -8,8 +8,8 @@ from toy_eeg import CHANNELS, toy_trials
 from timeflux_spatialssvep.analysis import Method, Unsupported, evaluate, studies
 from timeflux_spatialssvep.analysis.studies.rings import repeated_anova, ring_layout
 from timeflux_spatialssvep.analysis.trials import Run
-from timeflux_spatialssvep.analysis.validation import itr
 from timeflux_spatialssvep.events import Event
+from timeflux_spatialssvep.metrics import itr
 from timeflux_spatialssvep.paradigms import load_paradigm
 
 NESTED = {

@@ -7,9 +7,10 @@ import numpy as np
 
 from ..channels import listing
 from ..estimators import Selector
+from ..metrics import chance, itr
 from .fast import FAST_DECODERS, FastCCA
 from .trials import Trials, explained
-from .validation import Folds, Split, chance, confusion, fit, interval, itr, make_folds, time_order
+from .validation import Folds, Split, confusion, fit, interval, make_folds, time_order
 
 # A label (None for idle) and the seconds from the event, or None if the trial was dropped.
 Decision = tuple[str | None, float] | None

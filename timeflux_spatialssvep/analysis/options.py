@@ -9,8 +9,9 @@ import numpy as np
 
 from .. import channels as names
 from ..io import Recording
+from ..io.checks import measure_mains
 from ..io.recording import Reading
-from ..mains import MAINS, MainsSearch, find_mains, holds
+from ..mains import MAINS, MainsSearch, holds
 from ..paradigms import Filters, Paradigm, load_paradigm
 from ..streaming.selection import locate
 from ..streaming.trials import check_window
@@ -98,7 +99,7 @@ def settle(recording: Recording, options: Options) -> Trials:
     notch = filters.notch if options.mains is None else options.mains or None
     if options.mains is None and filters.measure_mains and notch == MAINS[0]:
         stays = run.filters is not None and filters.mains(frequencies) != "auto"
-        notch = notch if stays else _measure_mains(recording) or notch
+        notch = notch if stays else _find_notch(recording) or notch
     if notch and any(abs(frequency - notch) < 2 for frequency in frequencies):
         warnings.append(f"There is no notch at {notch:g} Hz, since it would remove the flicker.")
         notch = None
@@ -126,13 +127,13 @@ def settle(recording: Recording, options: Options) -> Trials:
     )
 
 
-def _measure_mains(recording: Recording) -> float | None:
+def _find_notch(recording: Recording) -> float | None:
     """Return where the hum is. For one of our runs, that is where its notch found it."""
     if not len(recording.times):
         return recording.calibrations[-1].info.get("notch")
-    rows = [row for row, kind in enumerate(recording.kinds) if kind == "eeg"]
     if not recording.native:
-        return find_mains(recording.data[rows, : round(120 * recording.rate)].T, recording.rate)
+        return measure_mains(recording)
+    rows = [row for row, kind in enumerate(recording.kinds) if kind == "eeg"]
     search, step = MainsSearch(recording.rate), max(1, round(recording.rate))
     for start in range(0, len(recording.times), step):
         if search.push(recording.data[rows, start : start + step].T):

@@ -11,35 +11,6 @@ Split = tuple[np.ndarray, np.ndarray]
 Folds = int | Literal["loo"]
 
 
-def itr(accuracy: float, classes: int, seconds: float) -> float:
-    """Return Wolpaw's information transfer rate in bit/min.
-
-    ``60 / T * (log2 C + P log2 P + (1 - P) log2((1 - P) / (C - 1)))``, as in Maye, Zhang and
-    Engel (2017). The formula rises again below chance, where this returns 0.
-
-    Parameters
-    ----------
-    accuracy : float
-        P, from 0 to 1.
-    classes : int
-        C, the number of targets.
-    seconds : float
-        T, the time that one selection takes.
-    """
-    if not 0 <= accuracy <= 1:
-        raise ValueError(f"accuracy must be a share from 0 to 1, not {accuracy}.")
-    if classes < 1:
-        raise ValueError(f"classes must be at least 1, not {classes}.")
-    if not 0 < seconds < math.inf:
-        raise ValueError(f"seconds must be above 0, not {seconds}.")
-    if accuracy <= 1 / classes:
-        return 0.0
-    bits = math.log2(classes) + accuracy * math.log2(accuracy)
-    if accuracy < 1:
-        bits += (1 - accuracy) * math.log2((1 - accuracy) / (classes - 1))
-    return float(max(bits, 0.0) * 60 / seconds)
-
-
 def interval(accuracy: float, trials: int) -> tuple[float, float]:
     """Return Wilson's 95% interval for an accuracy over independent trials."""
     spread = 1.959964**2 / trials
@@ -102,16 +73,6 @@ def cross_predict(
             raise ValueError("A trial is on both sides of a split. Use make_folds(groups).")
         predictions.append(fit(estimator, X[train], labels[train], trials[train]).predict(X[test]))
     return np.concatenate(predictions)
-
-
-def chance(counts: ArrayLike) -> float:
-    """Return the accuracy that a confusion matrix's predictions would have on shuffled labels.
-
-    That allows for unequal classes. It is never put below one in the number of classes.
-    """
-    table = np.asarray(counts, dtype=float)
-    shuffled = table.sum(axis=0) @ table.sum(axis=1) / max(table.sum(), 1) ** 2
-    return max(1 / len(table), float(shuffled))
 
 
 def confusion(truth: ArrayLike, predictions: ArrayLike, labels: Sequence[str]) -> np.ndarray:

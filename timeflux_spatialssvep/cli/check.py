@@ -7,13 +7,13 @@ from typing import Any
 
 import click
 
+from ..channels import CAPS
 from ._rows import kind_rows, printable, row, tally
 
 Facts = dict[str, Any]
 
 _ROLES = {"eeg": "EEG", "markers": "markers", "other": "not EEG"}
 _CLOCKS = {"LSL": "LSL's clock", "Unix": "Unix time", "other": "a clock of its own"}
-_CAPS = (16, 32, 64, 128, 160, 256)
 
 
 @click.command("check")
@@ -73,7 +73,7 @@ def _eeg_settings(eeg: Facts) -> dict[str, str]:
     settings = {"SOURCE": "biosemi" if is_biosemi else "lsl", "STREAM": eeg["stream"]}
     if is_biosemi:
         used = max((n for n, name in enumerate(sockets, 1) if name not in eeg["flat"]), default=0)
-        settings["MONTAGE"] = f"biosemi{next((cap for cap in _CAPS if cap >= used), 256)}"
+        settings["MONTAGE"] = f"biosemi{min((cap for cap in CAPS if cap >= used), default=256)}"
     elif any("reason" in channel for channel in eeg["channels"]):
         settings["CHANNELS"] = ",".join(eeg["eeg"])
     if eeg["rate"] != eeg["stated_rate"]:

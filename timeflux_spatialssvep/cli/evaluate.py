@@ -72,7 +72,7 @@ def _speed(
     accuracy: float | None, classes: int, seconds: float | None, paradigm: "Paradigm | None"
 ) -> dict[str, Any]:
     from ..analysis.trials import gaze_shift
-    from ..analysis.validation import itr
+    from ..metrics import itr
 
     shift = gaze_shift(paradigm)
     rates = [
@@ -123,8 +123,9 @@ def _summarise(evaluation: "Evaluation", sets: list["Trials"], online: bool) -> 
 def _reproduce(recording: "Recording") -> dict[str, Any]:
     from ..analysis.as_run import as_run
     from ..analysis.cutting import cancelled
-    from ..analysis.validation import chance, confusion, interval
+    from ..analysis.validation import confusion, interval
     from ..estimators import DECODERS
+    from ..metrics import chance
     from ..paradigms import load_paradigm
     from ..pipeline import short_name
     from .online import as_recorded, reproduce

@@ -7,8 +7,8 @@ import re
 from pathlib import Path
 
 from ..events import Event
-from ..mains import find_mains
 from ._shared import caught
+from .checks import measure_mains
 from .fif import to_raw
 from .recording import Recording
 
@@ -86,8 +86,7 @@ def _mains(recording: Recording, paradigm: dict) -> float | None:
     filters = paradigm.get("filters", {})
     if filters.get("notch") and not filters.get("measure_mains"):
         return filters["notch"]
-    rows = [kind == "eeg" for kind in recording.kinds]
-    return find_mains(recording.data[rows, : round(120 * recording.rate)].T, recording.rate)
+    return measure_mains(recording)
 
 
 def _clear_units(table: Path, kinds: list[str]) -> None:

@@ -5,6 +5,7 @@ import numpy as np
 from ..channels import listing, positions
 from ..events import Event
 from ..kinds import Sign, explain_impostors, find_impostors, spread_windows
+from ..mains import MOST_SECONDS, find_mains
 from ..markers import SAME_EVENT, Repeats, is_json, relabel
 from ..units import MICROVOLTS, amplitude, review_unit
 from ._shared import Refusal
@@ -36,6 +37,13 @@ def complete(recording: Recording, reading: Reading) -> None:
     recording.positions = {name: placed[name] for name in recording.channels if name in placed}
     _check_times(recording)
     _check_values(recording)
+
+
+def measure_mains(recording: Recording) -> float | None:
+    """Return the frequency of the hum in a recording's EEG, if it has any."""
+    rows = [kind == "eeg" for kind in recording.kinds]
+    start = recording.data[rows, : round(MOST_SECONDS * recording.rate)]
+    return find_mains(start.T, recording.rate)
 
 
 def _sort_channels(recording: Recording, told: str | None) -> None:

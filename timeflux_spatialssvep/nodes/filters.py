@@ -56,9 +56,9 @@ class SelectChannels(Stage):
     def update(self) -> None:
         super().update()
         self._problems.set("not_eeg", self._selection.notice)
-        if self._selection.left_out is not self._said:
-            before, self._said = self._said, self._selection.left_out
-            if self._said and self._said != before:
+        if self._selection.left_out != self._said:
+            self._said = self._selection.left_out
+            if self._said:
                 self.logger.info("These channels are not decoded: %s.", listing(self._said))
 
 

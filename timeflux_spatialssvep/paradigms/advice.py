@@ -1,9 +1,7 @@
 """Figures that are bad enough to tell the operator what to do."""
 
-import numpy as np
-
-from ..analysis.validation import chance as chance_level
 from ..events import Event
+from ..metrics import chance
 
 # On real EEG, onsets that vary by 2.5 ms halve what a decoder can do.
 WORST_SYNC_MS = 2.0
@@ -30,13 +28,11 @@ def advise(event: Event) -> dict[str, str | None]:
         )
         return {"timer": text if timer > WORST_TIMER_MS else None}
     if label == "ready" and data.get("accuracy") is not None and data["labels"]:
-        accuracy, chance = (
-            data["accuracy"],
-            chance_level(data.get("confusion") or np.ones([len(data["labels"])] * 2)),
-        )
+        accuracy, counts = data["accuracy"], data.get("confusion")
+        level = chance(counts) if counts else 1 / len(data["labels"])
         text = (
-            f"The calibration is weak: {accuracy:.0%} right, where chance is {chance:.0%}. Check "
+            f"The calibration is weak: {accuracy:.0%} right, where chance is {level:.0%}. Check "
             "the electrodes at the back of the head and that the cues are followed. Recalibrate."
         )
-        return {"weak": text if accuracy < chance + WEAK * (1 - chance) else None}
+        return {"weak": text if accuracy < level + WEAK * (1 - level) else None}
     return {}

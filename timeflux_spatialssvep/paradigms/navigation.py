@@ -7,8 +7,8 @@ from collections import deque
 from statistics import fmean
 from typing import Any
 
-from ..analysis.validation import itr
 from ..events import Event
+from ..metrics import itr
 from .description import Paradigm
 from .rules import Rules
 

@@ -4,8 +4,8 @@ import math
 from collections import deque
 from typing import Any
 
-from ..analysis.validation import itr
 from ..events import Event
+from ..metrics import itr
 from .description import Paradigm
 
 # Seconds without a sample after which the EEG counts as lost.

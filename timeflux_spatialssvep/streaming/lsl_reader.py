@@ -17,7 +17,7 @@ from ..markers import SampledCodes, to_event
 from .chunks import Chunk, join
 from .conditioning import Conditioner
 from .lsl_streams import Chooser, describe, described, oldest_first, read_channels
-from .lsl_time import SAME_CLOCK, SenderClock
+from .lsl_time import MOST_AHEAD, SenderClock
 
 _SILENCE = 2.5  # Seconds. Some programs send a chunk only once a second.
 # A silent connection is renewed after so many seconds, and ever more seldom. Not sooner: a program
@@ -267,7 +267,7 @@ class _Markers:
             return False
         stamp /= unix_unit(stamp) or 1
         time, now = stamp + self._sender.offset(stamp), clock.now()
-        self._by_arrival = abs(time - now) > 60 * SAME_CLOCK
+        self._by_arrival = abs(time - now) > MOST_AHEAD
         event = to_event(now if self._by_arrival else time, values, self._names)
         if self._codes.is_event(event):
             self._out.append(event)

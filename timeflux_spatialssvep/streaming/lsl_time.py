@@ -10,6 +10,8 @@ from .. import clock
 
 # Two clocks of one machine, or stamps and their arrival, agree within this many seconds.
 SAME_CLOCK = 60
+# A player may run ahead of its clock by minutes. Stamps further off than this are on another.
+MOST_AHEAD = 3600
 
 
 def lsl_offset() -> float:
@@ -50,6 +52,5 @@ class SenderClock:
 
     def offset(self, stamp: float) -> float:
         """Return the offset for stamps like this one."""
-        # A player may run ahead of the clock, by minutes.
-        is_unix = self._local and abs(stamp - time.time()) < 60 * SAME_CLOCK
+        is_unix = self._local and abs(stamp - time.time()) < MOST_AHEAD
         return self._offsets["unix" if is_unix else "lsl"]

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from ...metrics import itr
 from .. import studies
 from ..evaluation import Method
 from ..trials import Unsupported, count_reasons, gaze_shift
-from ..validation import itr
 from . import plots
 from .page import Block, Section, Tables, averaged, table, with_mean
 from .person import Person

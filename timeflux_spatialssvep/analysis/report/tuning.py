@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from ...metrics import itr
 from .. import studies
-from ..validation import itr
 from . import plots
 from .page import Block, Section, Tables, averaged, table, with_mean
 from .person import Person

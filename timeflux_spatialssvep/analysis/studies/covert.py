@@ -5,10 +5,11 @@ import itertools
 import numpy as np
 import pandas as pd
 
+from ...metrics import itr
 from ..evaluation import Method, evaluate
 from ..fast import lda_scores
 from ..trials import Trials, Unsupported, gaze_shift
-from ..validation import Split, itr
+from ..validation import Split
 from ._shared import amplitudes, from_event, merit, nested_folds, pearson, window_ends
 from .accuracy import compare_decoders
 

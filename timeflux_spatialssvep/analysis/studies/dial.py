@@ -10,9 +10,10 @@ import math
 import numpy as np
 import pandas as pd
 
+from ...metrics import itr
 from ..fast import FastCCA, lda_scores
 from ..trials import Trials, Unsupported, gaze_shift
-from ..validation import Split, itr, make_folds
+from ..validation import Split, make_folds
 from ._shared import merit, nested_folds, paper_decoder, window_ends
 
 Subset = tuple[int, ...]

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ...events import Event
+from ...metrics import itr
 from ..cutting import cut_like, flicker_seconds, starts
 from ..loading import open_source
 from ..trials import Trials, Unsupported
-from ..validation import itr
 from ._shared import amplitudes, first_segments, pearson
 
 
