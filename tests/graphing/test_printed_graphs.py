@@ -135,3 +135,12 @@ def test_an_edit_that_the_page_does_not_follow_is_told_to_the_operator(tmp_path,
     problems = tick(graphs[0])["protocol"]._session.view()["problems"]
     told = [each["text"] for each in problems if each["id"] == "graph"]
     assert message in told[0] if message else not told
+
+
+@pytest.mark.parametrize("source", ["lsl", "biosemi"])
+def test_a_unit_a_rate_and_a_mains_that_are_set_reach_their_nodes(source):
+    told = "-e", "UNIT=volts", "-e", "RATE=125", "-e", "MAINS=60"
+    [graph] = yaml.safe_load(command("graph", "dial", "--source", source, *told))["graphs"]
+    params = {node["class"]: node.get("params") for node in graph["nodes"]}
+    assert (params["LSLInlet"]["unit"], params["LSLInlet"]["rate"]) == ("V", 125)
+    assert params["Notch"] == {"frequency": 60}

@@ -4,10 +4,12 @@ import json
 
 import numpy as np
 import pytest
+from commands import command
 from recordings import noise, stream, write_labrecorder
 
 from timeflux_spatialssvep.analysis import Options, load_trials
 from timeflux_spatialssvep.io import read_recording
+from timeflux_spatialssvep.paradigms.playback import train_then_use
 
 RATE, UNIX = 128, 1.79e9
 TIMES = 700 + np.arange(30 * RATE) / RATE
@@ -133,3 +135,23 @@ def test_streams_of_one_name_can_be_told_apart_as_the_warning_says(write):
     path = write(eeg(), eeg(TIMES[:1000]))
     assert "also holds 'Amp#2'" in read_recording(path).warnings[0]
     assert len(read_recording(path, "Amp#2").times) == 1000
+
+
+def test_a_replay_leaves_out_a_trial_with_a_pause_inside(write):
+    path = write(eeg(), marks(LABELS), marks(["boundary"], [ONSETS[3] + 1], name="Notes"))
+    script = train_then_use(read_recording(path), 6, None, False, (0, 2))
+    onsets = [event.time for event in script if event.label == "flicker_starts"]
+    assert onsets == pytest.approx(np.delete(ONSETS, 3))
+
+
+def test_the_commands_take_what_a_file_does_not_tell(write):
+    signal = stream("Amp", "EEG", 256, TIMES, noise(len(TIMES), 3) / 1e6, ["O1", "Oz", "O2"])
+    codes = marks(columns([7, 8] * 5, CLASSES), labels=["side", "key"])
+    path = write(signal, codes, marks(["other"] * 10, name="Notes"))
+    told = "--rate", RATE, "--unit", "V", "--markers", "Stim", "--marker-key", "side", "--json"
+    facts = command("inspect", path, *told)
+    assert (facts["rate"], facts["events"], facts["warnings"]) == (RATE, {"7": 5, "8": 5}, [])
+    scoring = "--frequency", 15, "--window", 0, 2, "--decoder", "cca-shrinkage"
+    found = command("evaluate", path, *scoring, *told)
+    assert (found["classes"], found["signal"]["rate"]) == (["7", "8"], RATE)
+    assert not [text for text in found["warnings"] if "--unit" in text or "--rate" in text]

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scheduling import Bench
 
 from timeflux_spatialssvep.events import Event
+from timeflux_spatialssvep.io.triggers import trigger_events
 from timeflux_spatialssvep.markers import to_event
 from timeflux_spatialssvep.nodes import Markers
 from timeflux_spatialssvep.nodes._circuit import Supply
@@ -171,3 +172,9 @@ def test_a_loaded_calibration_is_used_resumed_or_extended(options, finished, mor
     for marker in ["left", "7"] * 3:
         bench.tick(marker)
     assert [mode for mode, _ in trials(bench)] == ["calibration"] * more + ["use"] * (6 - more)
+
+
+def test_lines_that_rest_high_give_the_codes_that_they_give_in_a_file():
+    words = np.repeat([255, 254, 255, 253, 255], 3)
+    stored = trigger_events("Trig1", words.astype(float), np.arange(15), 1)[0]
+    assert codes_in(words) == [event[:2] for event in stored] == [(3, "254"), (9, "253")]

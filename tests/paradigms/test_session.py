@@ -239,3 +239,9 @@ def test_the_running_score_says_what_it_rests_on():
     run.complete("predict", result="2", confidence=0.6, seconds=1.5)
     score = run.state["operator"]["score"]
     assert score["itr"] == pytest.approx(63.4, abs=0.01) and "3.0 s" in score["basis"]
+
+
+def test_a_calibration_that_always_names_the_commonest_class_is_weak():
+    run = Driver()
+    run.send("ready", accuracy=0.8, labels=["1", "2"], confusion=[[8, 0], [2, 0]])
+    assert "where chance is 80%" in run.state["problems"][0]["text"]
