@@ -36,7 +36,7 @@ def test_copies_of_a_trial_do_not_pass_for_accuracy():
 def test_shared_sums_give_the_scores_of_refitting(name):
     X, y = Person().epochs(5)
     model, folds = Person().decoder(name), make_folds(y)
-    quick = model.rehearse(X, y, folds, [50])[0]
+    quick = model.cross_validate(X, y, folds, [50])[0]
     for test in folds:
         assert np.allclose(
             quick[test], clone(model).fit(X[~test], y[~test])._scores(X[test, :, :50])
@@ -48,7 +48,7 @@ def test_the_folds_learn_nothing_from_their_shared_whitening():
     for seed in range(6):
         X, y = Person(seed).epochs(5, gain=0)
         model = Person().decoder("likelihood")
-        found = model.rehearse(X, y, make_folds(y), [192])[0].argmax(axis=1)
+        found = model.cross_validate(X, y, make_folds(y), [192])[0].argmax(axis=1)
         hits.append(model.classes_[found] == y)
     assert np.mean(hits) < 0.35
 

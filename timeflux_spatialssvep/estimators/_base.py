@@ -11,7 +11,8 @@ from scipy.special import log_softmax, softmax
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.utils.validation import check_is_fitted
 
-Frequencies = float | Sequence[float]
+from ..frequencies import Frequencies
+
 Folds = Sequence[np.ndarray]
 Positions = Mapping[str, tuple[float, float]]
 
@@ -66,7 +67,8 @@ def check_count(name: str, value: int, least: int = 1) -> int:
 def check_frequencies(rate: float, frequencies: Frequencies) -> np.ndarray:
     """Return the distinct flicker frequencies, in the order given."""
     nyquist = check_rate(rate) / 2
-    values = np.asarray(frequencies, dtype=float).ravel()
+    listed = frequencies.values() if isinstance(frequencies, Mapping) else [frequencies]
+    values = np.concatenate([[], *(np.asarray(each, dtype=float).ravel() for each in listed)])
     if not values.size or not np.all((values > 0) & (values < nyquist)):
         raise ValueError(
             f"frequencies must lie between 0 and half the rate ({nyquist:g} Hz), "
@@ -88,12 +90,12 @@ def sinusoids(rate: float, lines: np.ndarray, samples: int) -> np.ndarray:
     return np.concatenate([np.cos(angles), np.sin(angles)])
 
 
-def thinning(rate: float, frequencies: Frequencies) -> int:
+def decimation(rate: float, frequencies: Frequencies) -> int:
     """Return how many samples can be averaged into one at no cost to the flicker's harmonics."""
     return max(1, int(rate // max(240, 8 * check_frequencies(rate, frequencies).max())))
 
 
-def thin(X: np.ndarray, factor: int) -> np.ndarray:
+def decimate(X: np.ndarray, factor: int) -> np.ndarray:
     """Average each `factor` samples into one."""
     end = X.shape[-1] // factor * factor
     if factor == 1 or end < 2 * factor:
@@ -116,9 +118,11 @@ def adjoint(matrices: np.ndarray) -> np.ndarray:
     return matrices.conj().swapaxes(-1, -2)
 
 
-def class_sums(X: np.ndarray, codes: np.ndarray, classes: int) -> np.ndarray:
-    """Return the sum of each class's trials."""
-    return np.tensordot(np.eye(classes)[codes].T, X, 1)
+def class_sums(
+    X: np.ndarray, codes: np.ndarray, classes: int, weights: np.ndarray | float = 1.0
+) -> np.ndarray:
+    """Return the weighted sum of each class's trials."""
+    return np.tensordot(np.eye(classes)[codes].T * weights, X, 1)
 
 
 def whitener(covariance: np.ndarray) -> np.ndarray:
@@ -138,19 +142,35 @@ def whitener(covariance: np.ndarray) -> np.ndarray:
 class Decoder(ClassifierMixin, BaseEstimator):
     """A classifier of epochs. A subclass gives `_fit`, and `_scores` on a log scale."""
 
+    in_nats = False  # whether the scores are log-likelihood ratios to noise alone
+    detects = False  # whether they also tell a response from none
+    needs_coding = False  # whether it has to know each class's frequency
+
     def fit(self, X: ArrayLike, y: ArrayLike) -> Any:
         """Fit on epochs of shape (trials, channels, samples) and their labels."""
         self._fit(*self._accept(X, y))
         return self
 
-    def rehearse(
-        self, X: ArrayLike, y: ArrayLike, folds: Folds, lengths: Sequence[int]
+    def cross_validate(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        folds: Folds,
+        lengths: Sequence[int],
+        weights: np.ndarray | None = None,
     ) -> np.ndarray:
         """Fit, and return cross-validated scores of shape (lengths, trials, classes).
 
-        `folds` are masks of the trials to hold out, and `lengths` are in samples.
+        `folds` are masks of the trials to hold out, and `lengths` are in samples. A decoder that
+        can weigh trials heeds `weights`.
         """
-        return self._rehearse(*self._accept(X, y), folds, lengths)
+        X, codes = self._accept(X, y)
+        weights = np.ones(len(X)) if weights is None else weights
+        self.held_out_presence_ = np.empty(0)
+        scores = self._cross_validate(X, codes, folds, lengths, weights)
+        if not self.held_out_presence_.size:
+            self.held_out_presence_ = scores
+        return scores
 
     def predict(self, X: ArrayLike) -> np.ndarray:
         """Return each epoch's label. Epochs may be shorter than those of the fit."""
@@ -172,13 +192,22 @@ class Decoder(ClassifierMixin, BaseEstimator):
     def _scores(self, X: np.ndarray) -> np.ndarray:
         raise NotImplementedError
 
+    def _detect(self, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the scores, and how plainly each class's response is present."""
+        return (self._scores(X),) * 2
+
     def _accept(self, X: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
         X, self.classes_, codes = check_training(X, y)
         _, self.n_channels_, self.n_samples_ = X.shape
         return X, codes
 
-    def _rehearse(
-        self, X: np.ndarray, codes: np.ndarray, folds: Folds, lengths: Sequence[int]
+    def _cross_validate(
+        self,
+        X: np.ndarray,
+        codes: np.ndarray,
+        folds: Folds,
+        lengths: Sequence[int],
+        weights: np.ndarray,
     ) -> np.ndarray:
         """Refit for each fold. A subclass may save the work that is the same for all."""
         self._fit(X, codes)
@@ -196,32 +225,44 @@ class TwoStage(Decoder):
     """
 
     def _fit(self, X: np.ndarray, codes: np.ndarray) -> None:
-        self._rehearse(X, codes, [], [])
+        self._cross_validate(X, codes, [], [], np.ones(len(X)))
 
     def _scores(self, X: np.ndarray) -> np.ndarray:
         return self._apply(self.model_, self._measure(X))
 
-    def _rehearse(
-        self, X: np.ndarray, codes: np.ndarray, folds: Folds, lengths: Sequence[int]
+    def _cross_validate(
+        self,
+        X: np.ndarray,
+        codes: np.ndarray,
+        folds: Folds,
+        lengths: Sequence[int],
+        weights: np.ndarray,
     ) -> np.ndarray:
-        measured, shared = self._prepare(X, codes)
-        if folds and not shared:
-            return super()._rehearse(X, codes, folds, lengths)
-        self.model_ = self._train(measured, codes)
+        whole = self._prepare(X, codes)
+        self.model_ = self._train(whole, codes, weights)
+        models = [self._train(whole[~test], codes[~test], weights[~test]) for test in folds]
         scores = np.zeros((len(lengths), len(X), len(self.classes_)))
-        for test in folds:
-            model, part = self._train(measured[~test], codes[~test]), X[test]
-            scores[:, test] = [self._apply(model, self._measure(part[..., :n])) for n in lengths]
+        self.held_out_presence_ = presence = scores.copy()
+        for row, length in enumerate(lengths if folds else ()):
+            measured = whole if length >= X.shape[2] else self._measure(X[..., :length])
+            for test, model in zip(folds, models, strict=True):
+                scores[row, test], presence[row, test] = self._weigh(model, measured[test])
         return scores
 
-    def _prepare(self, X: np.ndarray, codes: np.ndarray) -> tuple[Any, bool]:
-        """Fit the first stage. Return X as measured, and whether the folds may share the stage."""
-        return self._measure(X), True
+    def _detect(self, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self._weigh(self.model_, self._measure(X))
+
+    def _weigh(self, model: Any, measured: Any) -> tuple[np.ndarray, np.ndarray]:
+        return (self._apply(model, measured),) * 2
+
+    def _prepare(self, X: np.ndarray, codes: np.ndarray) -> Any:
+        """Fit the first stage, and return X as measured."""
+        return self._measure(X)
 
     def _measure(self, X: np.ndarray) -> Any:
         raise NotImplementedError
 
-    def _train(self, measured: Any, codes: np.ndarray) -> Any:
+    def _train(self, measured: Any, codes: np.ndarray, weights: np.ndarray) -> Any:
         raise NotImplementedError
 
     def _apply(self, model: Any, measured: Any) -> np.ndarray:

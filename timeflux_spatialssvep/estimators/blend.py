@@ -1,24 +1,48 @@
 """Decoders that weigh others by cross-validation within the calibration."""
 
-from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import log_softmax
 from sklearn.base import clone
 
-from ._base import Decoder, Frequencies, Positions, check_rate
+from ._base import Decoder, Folds, check_rate
 from .adapter import Adapter
-from .coding import find_coding
+from .coding import Coding, CodingEvidence
 from .folds import make_folds
-from .likelihood import ONSET, Likelihood, OnsetLikelihood
-from .power import AlphaPower, LinePower
 from .repair import Repair
-from .templates import TDCA, TRCA
 from .weighting import Weights, fit_weights
 
 SHORTEST = 0.2  # s, the shortest window that is cross-validated, and so can be trusted
 GOOD = 0.85  # the accuracy from which the reserves are not worth their time
+# Real noise has heavy tails. A likelihood's lead over a class grows only slowly beyond these nats.
+TAILS = 10.0
+NATS = 0.6  # The likely weight of a likelihood: real trials vary more than its model says.
+
+
+class Member(NamedTuple):
+    """A decoder in a blend, and its likely weight: NaN if unknown, or 0 if it must earn any."""
+
+    decoder: Decoder
+    prior: float = 0.0
+
+    def soften(self, scores: np.ndarray) -> np.ndarray:
+        """Return its scores as the blend weighs them."""
+        if not self.decoder.in_nats:
+            return scores
+        return -TAILS * np.log1p((scores.max(axis=-1, keepdims=True) - scores) / TAILS)
+
+
+class HeldOut(NamedTuple):
+    """What the cross-validation gave for the trials that it tested."""
+
+    lengths: list[int]
+    codes: np.ndarray  # (trials,)
+    worth: np.ndarray  # (trials,), how much of an independent trial each is
+    scores: np.ndarray  # (members, lengths, trials, classes)
+    presence: np.ndarray  # likewise; see `Decoder._presence`
+    log_proba: np.ndarray  # (lengths, trials, classes), of the whole blend
 
 
 class Blend(Decoder):
@@ -27,79 +51,149 @@ class Blend(Decoder):
     Attributes
     ----------
     members_ : dict
-        The fitted decoders, by name.
+        The fitted members, by name.
+    coding_ : Coding or None
+        Each class's frequency, if the members need to know.
+    held_out_ : HeldOut
     summary_ : dict
         The cross-validated `accuracy` (None with too few trials), `labels`, `confusion` (rows are
-        true), the number of `trials`, and the `decoder` in words.
+        true), the number of `trials`, the `decoder` in words, and each label's frequency under
+        `guessed` if the EEG chose them.
+    warnings_ : dict
+        What is doubtful about the fit, under `frequencies`.
     """
 
     rate: Any
 
-    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Any:
-        """Fit on epochs and their labels. Epochs with the same group stay in one fold."""
-        self._fit(*self._accept(X, y), groups)
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        groups: ArrayLike | None = None,
+        idle_label: str | None = None,
+        weights: np.ndarray | None = None,
+    ) -> Any:
+        """Fit on epochs and their labels. Epochs with the same group stay in one fold.
+
+        The class `idle_label` has no flicker of its own. `weights` say how much each epoch counts.
+        """
+        self._fit(*self._accept(X, y), groups, idle_label, weights)
         return self
 
-    def _fit(self, X: np.ndarray, codes: np.ndarray, groups: ArrayLike | None = None) -> None:
+    def _fit(
+        self,
+        X: np.ndarray,
+        codes: np.ndarray,
+        groups: ArrayLike | None = None,
+        idle_label: str | None = None,
+        weights: np.ndarray | None = None,
+    ) -> None:
         folds = make_folds(codes, groups)
         if len(codes) - max((test.sum() for test in folds), default=0) <= len(self.classes_):
             folds = []  # Nothing could be learnt of how trials vary.
         tested = np.any([np.zeros(len(X)), *folds], axis=0)
         trials = len(X if groups is None else np.unique(np.asarray(groups)))
-        lengths, members = self._lengths(), self._members(X, codes)
-        labels = self.classes_[codes]
-        rehearsed = [each.rehearse(X, labels, folds, lengths) for each in members.values()]
-        if folds and np.mean((rehearsed[0][-1].argmax(axis=1) == codes)[tested]) < GOOD:
+        weights = np.ones(len(X)) if weights is None else weights
+        lengths, worth = self._lengths(), weights * trials / len(X)
+        codings = self._codings(X, codes, folds, idle_label)
+        self.repair_, self.filters_ = Repair(X), self._filters(X)
+        X = self.reduce(X)
+
+        def validate(members: dict[str, Member]) -> list[np.ndarray]:
+            task = X, self.classes_[codes], lengths, weights
+            return [_validate(each.decoder, task, folds, codings) for each in members.values()]
+
+        members = self._members(X)
+        results = validate(members)
+        if folds and np.mean((results[0][0, -1].argmax(axis=1) == codes)[tested]) < GOOD:
             members |= (reserves := self._reserves())
-            rehearsed += [each.rehearse(X, labels, folds, lengths) for each in reserves.values()]
-        scores = np.stack(rehearsed)
-        guess = 0.6 if isinstance(next(iter(members.values())), Likelihood) else None
+            results += validate(reserves)
+        raw, presence = np.stack(results, axis=1)
+        scores = np.stack([m.soften(s) for m, s in zip(members.values(), raw, strict=True)])
+        priors = np.array([each.prior for each in members.values()])
 
-        def weigh(decoders: slice, rows: np.ndarray) -> Weights:
-            part = scores[decoders][:, :, rows]
-            return fit_weights(part, codes[rows], np.array(lengths), guess, trials / len(X))
+        def weigh(rows: np.ndarray) -> Weights:
+            part = scores[:, :, rows]
+            return fit_weights(part, codes[rows], np.array(lengths), priors, worth[rows])
 
-        self.weights_ = weigh(slice(None), tested)
-        self.solo_ = weigh(slice(1), tested) if len(members) > 1 else self.weights_
-        self.held_out_ = scores[0, -1, tested]
+        self.members_, self.weights_ = members, weigh(tested)
+        blended = np.zeros(scores.shape[1:])
+        for test in folds:  # The weights, too, must not have seen the trials they are tried on.
+            fold = weigh(tested & ~test) if len(members) > 1 else self.weights_
+            for row, length in enumerate(lengths):
+                blended[row, test] = np.tensordot(fold.at(length), scores[:, row, test], 1)
+        self.held_out_ = HeldOut(
+            lengths,
+            codes[tested],
+            worth[tested],
+            scores[:, :, tested],
+            presence[:, :, tested],
+            log_softmax(blended[:, tested], axis=2),
+        )
+        self._summarise(trials, scores[:, -1].std(axis=2).mean(axis=1))
+
+    def _codings(
+        self, X: np.ndarray, codes: np.ndarray, folds: Folds, idle_label: str | None
+    ) -> list[Coding | None]:
+        """Settle `coding_`. Return each fold's own coding, where a guess differs without it."""
+        self.coding_ = None
+        if (flicker := self._flicker()) is None:
+            return [None] * len(folds)
+        evidence = CodingEvidence(X, codes, self.classes_, *flicker, idle_label)
+        self.coding_ = whole = evidence.coding()
+        return [None if whole.same(own := evidence.coding(~test)) else own for test in folds]
+
+    def _summarise(self, trials: int, spreads: np.ndarray) -> None:
+        held_out, coding = self.held_out_, self.coding_
         confusion = np.zeros((len(self.classes_),) * 2, dtype=int)
-        for (
-            test
-        ) in folds:  # The weights, too, must not have seen the trials that they are tried on.
-            weights = weigh(slice(None), tested & ~test) if len(members) > 1 else self.weights_
-            found = np.tensordot(weights.at(lengths[-1]), scores[:, -1, test], 1).argmax(axis=1)
-            np.add.at(confusion, (codes[test], found), 1)
-        shares = self.weights_.at(lengths[-1]) * scores[:, -1].std(axis=2).mean(axis=1)
-        self.members_, self.repair_ = members, Repair(X)
+        np.add.at(confusion, (held_out.codes, held_out.log_proba[-1].argmax(axis=1)), 1)
         self.summary_ = {
-            "accuracy": float(confusion.trace() / confusion.sum()) if folds else None,
+            "accuracy": float(confusion.trace() / confusion.sum()) if confusion.any() else None,
             "labels": self.classes_.tolist(),
             "confusion": confusion.tolist(),
             "trials": trials,
-            "decoder": _describe(list(members), shares),
+            "decoder": _describe(list(self.members_), self.weights_.table[:, -1] * spreads),
         }
+        self.warnings_: dict[str, str] = {}
+        if coding is not None and coding.guessed:
+            self.summary_["guessed"] = {str(label): coding.get(label) for label in coding.labels}
+            self.warnings_ |= {"frequencies": coding.warning()} if coding.doubtful else {}
 
     def _scores(self, X: np.ndarray) -> np.ndarray:
-        return self.mix(np.stack([self.repair_.apply(x, self.repair_.find(x)) for x in X]))
+        X = np.stack([self.repair_.apply(x, self.repair_.find(x)) for x in X])
+        return self.mix(self.reduce(X), {})
 
-    def mix(self, X: np.ndarray, first: np.ndarray | None = None) -> np.ndarray:
-        """Return the weighted scores of clean epochs. `first` stands in for the first member's."""
-        weights, members = self.weights_.at(X.shape[2]), list(self.members_.values())
-        scores = weights[0] * (members[0]._scores(X) if first is None else first)
-        for weight, member in zip(weights[1:], members[1:], strict=True):
+    def reduce(self, X: np.ndarray) -> np.ndarray:
+        """Return epochs as the members take them."""
+        return X if self.filters_ is None else self.filters_ @ X
+
+    def mix(self, X: np.ndarray, known: dict[str, np.ndarray]) -> np.ndarray:
+        """Return the weighted scores of reduced epochs. `known` has those of some members."""
+        total = np.zeros((len(X), len(self.classes_)))
+        weights = self.weights_.at(X.shape[2])
+        for weight, (name, member) in zip(weights, self.members_.items(), strict=True):
             if weight > 0:
-                scores = scores + weight * member._scores(X)
-        return scores
+                scores = known[name] if name in known else member.decoder._scores(X)
+                total += weight * member.soften(scores)
+        return total
 
     def _lengths(self) -> list[int]:
         shortest = max(SHORTEST * check_rate(self.rate), 8)
         count = int(np.clip(1 + round(np.log2(self.n_samples_ / shortest)), 1, 4))
         return np.geomspace(self.n_samples_, shortest, count)[::-1].round().astype(int).tolist()
 
-    def _members(self, X: np.ndarray, codes: np.ndarray) -> dict[str, Decoder]:
+    def _flicker(self) -> tuple[float, Any] | None:
+        """Return the rate and the frequencies, if the members need each class's frequency."""
         raise NotImplementedError
 
-    def _reserves(self) -> dict[str, Decoder]:
+    def _filters(self, X: np.ndarray) -> np.ndarray | None:
+        """Return spatial filters that all members share, if any."""
+        return None
+
+    def _members(self, X: np.ndarray) -> dict[str, Member]:
+        raise NotImplementedError
+
+    def _reserves(self) -> dict[str, Member]:
         """Return further members, which are tried only if the first leaves room to improve."""
         return {}
 
@@ -117,81 +211,41 @@ class Calibrated(Blend):
     def _lengths(self) -> list[int]:
         return super()._lengths() if self.rate else [self.n_samples_]
 
-    def _members(self, X: np.ndarray, codes: np.ndarray) -> dict[str, Decoder]:
+    def _flicker(self) -> tuple[float, Any] | None:
+        coded = getattr(self.estimator, "needs_coding", False)
+        return (self.estimator.rate, self.estimator.frequencies) if coded else None
+
+    def _members(self, X: np.ndarray) -> dict[str, Member]:
         estimator = self.estimator
         parts = [step for _, step in getattr(estimator, "steps", [("", estimator)])]
         name = " + ".join(type(part).__name__ for part in parts)
-        return {name: clone(estimator) if isinstance(estimator, Decoder) else Adapter(estimator)}
+        decoder = clone(estimator) if isinstance(estimator, Decoder) else Adapter(estimator)
+        if self.coding_ is not None:
+            decoder.set_params(frequencies=self.coding_)
+        return {name: Member(decoder, NATS if decoder.in_nats else np.nan)}
 
 
-class Auto(Blend):
-    """The likelihood decoder, joined by whichever others help it in cross-validation.
-
-    TDCA is tried always; line power with several frequencies; TRCA when each class has its own;
-    alpha power when they are shared, as in covert attention; and the onset likelihood when one
-    frequency is hard to decode.
-
-    Parameters
-    ----------
-    rate : float
-        Sampling rate, in Hz.
-    frequencies : float or list of float
-        Flicker frequencies, in Hz.
-    channels : list of str, optional
-        Their names, for warnings.
-    positions : dict, optional
-        Each label's (x, y).
-    """
-
-    def __init__(
-        self,
-        rate: float,
-        frequencies: Frequencies,
-        channels: Sequence[str] | None = None,
-        positions: Positions | None = None,
-    ) -> None:
-        self.rate = rate
-        self.frequencies = frequencies
-        self.channels = channels
-        self.positions = positions
-
-    def _members(self, X: np.ndarray, codes: np.ndarray) -> dict[str, Decoder]:
-        rate, frequencies = self.rate, self.frequencies
-        coding = find_coding(X, codes, self.classes_, rate, frequencies)
-        members: dict[str, Decoder] = {"likelihood": Likelihood(rate, frequencies, self.positions)}
-        if X.shape[1] <= 64:  # Its cost grows with the cube of the channels.
-            members["TDCA"] = TDCA(rate, frequencies)
-        if not coding.shared:
-            members["TRCA"] = TRCA(rate, frequencies)
-        if len(coding.frequencies) > 1:
-            members["line power"] = LinePower(rate, frequencies)
-            if coding.shared:
-                members["alpha power"] = AlphaPower(rate)
-        return members
-
-    def _reserves(self) -> dict[str, Decoder]:
-        if np.size(self.frequencies) > 1 or self.n_samples_ < 2 * ONSET * self.rate:
-            return {}
-        return {"onset likelihood": OnsetLikelihood(self.rate, self.frequencies, self.positions)}
-
-
-class PhaseFree(Auto):
-    """For set-ups with no usable timing. The parameters are those of `Auto`.
-
-    It is the likelihood decoder with every phase equally likely. That leaves the topography, and
-    the phases of the channels and harmonics relative to each other. With several frequencies, line
-    power joins it.
-    """
-
-    def _members(self, X: np.ndarray, codes: np.ndarray) -> dict[str, Decoder]:
-        untimed = Likelihood(self.rate, self.frequencies, self.positions, timed=False)
-        members: dict[str, Decoder] = {"phase-free likelihood": untimed}
-        if np.size(self.frequencies) > 1:
-            members["line power"] = LinePower(self.rate, self.frequencies)
-        return members
-
-    def _reserves(self) -> dict[str, Decoder]:
-        return {}
+def _validate(
+    decoder: Decoder, task: tuple[Any, ...], folds: Folds, codings: list[Coding | None]
+) -> np.ndarray:
+    """Fit a decoder. Return its held-out scores and presence, (2, lengths, trials, classes)."""
+    X, y, lengths, weights = task
+    pairs = [
+        (test, coding if decoder.needs_coding else None)
+        for test, coding in zip(folds, codings, strict=True)
+    ]
+    usual = [test for test, coding in pairs if coding is None]
+    results = np.stack(
+        [decoder.cross_validate(X, y, usual, lengths, weights), decoder.held_out_presence_]
+    )
+    for test, coding in pairs:
+        if coding is not None:
+            other = clone(decoder).set_params(frequencies=coding)
+            results += [
+                other.cross_validate(X, y, [test], lengths, weights),
+                other.held_out_presence_,
+            ]
+    return results
 
 
 def _describe(names: list[str], shares: np.ndarray) -> str:

@@ -1,57 +1,218 @@
-"""Finds whether the classes share their flicker frequencies or have one each."""
+"""Which flicker frequency each class responds at: as it is told, or else as the EEG shows."""
 
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ._base import Frequencies, centre, check_frequencies, whitener
+from ..channels import listing
+from ._base import Frequencies, check_frequencies, class_sums
+from .snr import LocalMeter, fit_power
+
+NONE = -1  # the frequency of a class with no flicker, such as rest
+# Flickers count as seen together if a class's other frequencies have this share of its own's power.
+# Covert attention gives over a half, and looking at one of several flickers under a tenth.
+TOGETHER = 0.5
+TRIAL_LIMIT = 5.0  # nats. No one trial counts for more, since the eyes may have been elsewhere.
+CLOSE = 5.0  # nats. A guess that beats the next best by less is doubtful, as is one that
+# beats it by less than a quarter of its evidence.
 
 
-class Coding(NamedTuple):
-    """Which classes respond at which frequencies."""
+@dataclass(frozen=True, eq=False)
+class Coding(Mapping[Any, float]):
+    """The classes' frequencies. As a mapping, it gives the Hz of each label that has any.
 
+    Attributes
+    ----------
+    labels : ndarray, shape (classes,)
+    frequencies : ndarray
+        In Hz.
+    owners : ndarray, shape (classes,)
+        The index of the frequency that each class responds at most, or `NONE`.
+    together : bool
+        Whether several flickers are seen at once, as in covert attention.
+    guessed : bool
+        Whether the EEG chose the owners.
+    doubtful : tuple
+        The labels for which that choice was close.
+    """
+
+    labels: np.ndarray
     frequencies: np.ndarray
-    mask: np.ndarray  # (classes, frequencies), boolean
-    learnt: bool  # whether the EEG chose each class's frequency
+    owners: np.ndarray
+    together: bool = False
+    guessed: bool = False
+    doubtful: tuple[Any, ...] = ()
+
+    def __getitem__(self, label: Any) -> float:
+        """Return a label's frequency."""
+        if (owner := dict(zip(self.labels, self.owners, strict=True))[label]) == NONE:
+            raise KeyError(label)
+        return float(self.frequencies[owner])
+
+    def __iter__(self) -> Iterator[Any]:
+        """Yield the labels that have a frequency."""
+        return iter(self.labels[self.owners != NONE].tolist())
+
+    def __len__(self) -> int:
+        """Count the labels that have a frequency."""
+        return int(np.sum(self.owners != NONE))
 
     @property
     def shared(self) -> bool:
-        """Whether every class responds at every frequency, as in spatial and covert codes."""
-        return bool(self.mask.all())
+        """Whether each class is modelled at every frequency. With two, that costs little."""
+        return self.together or len(self.frequencies) <= 2
+
+    @property
+    def own(self) -> np.ndarray:
+        """A mask (classes, frequencies) of each class's own frequency."""
+        return self.owners[:, None] == np.arange(len(self.frequencies))
+
+    @property
+    def mask(self) -> np.ndarray:
+        """A mask (classes, frequencies) of all the frequencies that each class responds at."""
+        return self.own | self.shared
+
+    @property
+    def seen(self) -> np.ndarray:
+        """The indices (classes, flickers) of those frequencies: all of them, or one, or `NONE`."""
+        if self.shared:
+            return np.tile(np.arange(len(self.frequencies)), (len(self.labels), 1))
+        return self.owners[:, None]
+
+    @property
+    def distinct(self) -> bool:
+        """Whether each class that has a frequency is the only one to have it."""
+        return bool(self.own.sum(axis=0).max() <= 1)
+
+    def warning(self) -> str:
+        """Say which guesses were close."""
+        stated = ",".join(f"{label}={hertz:g}" for label, hertz in self.items())
+        return (
+            f"The frequency of {listing([str(label) for label in self.doubtful])} is a close "
+            f"guess. The decoder took {stated:.300}. State each label's frequency in that form."
+        )
+
+    def same(self, other: "Coding") -> bool:
+        """Whether a decoder would be the same with either."""
+        return self.together == other.together and np.array_equal(self.owners, other.owners)
 
 
-def amplitudes(X: np.ndarray, rate: float, frequencies: np.ndarray) -> np.ndarray:
-    """Return the complex amplitude at each frequency, shape (trials, channels, frequencies)."""
-    angles = 2 * np.pi * np.outer(np.arange(X.shape[-1]) / rate, frequencies)
-    X = centre(X) * 2 / X.shape[-1]
-    return X @ np.cos(angles) - 1j * (X @ np.sin(angles))
+class CodingEvidence:
+    """What a calibration says of its coding. Part of its trials can be asked alone, for a fold.
+
+    A class gets the frequency that `flicker` maps its label to, or that its label spells. Otherwise
+    the classes get those that explain most of the evidence: the power of each trial's harmonics,
+    and the part of it that is phase-locked.
+
+    The class `idle` has no frequency, nor has a label that a mapping leaves out. A label that is
+    mapped to a list attends to the first of those flickers, and sees them all.
+    """
+
+    def __init__(
+        self,
+        X: np.ndarray,
+        codes: np.ndarray,
+        labels: np.ndarray,
+        rate: float,
+        flicker: Frequencies,
+        idle: Any = None,
+    ) -> None:
+        self._codes, self._labels = codes, labels
+        self._targets = np.array([label != idle for label in labels.tolist()])
+        self._frequencies = frequencies = check_frequencies(rate, flicker)
+        self._told_together = False
+        if isinstance(flicker, Mapping):
+            told = {str(label): np.ravel(hertz) for label, hertz in flicker.items()}
+            stated = np.array([told.get(str(label), [np.nan])[0] for label in labels])
+            self._told_together = any(len(each) > 1 for each in told.values())
+            if np.isnan(stated[self._targets]).all():
+                raise ValueError(
+                    f"The frequencies are given for {listing(list(told))}, but the trials have the "
+                    f"labels {listing(list(map(str, labels)))}."
+                )
+        else:
+            stated = np.array([_number(label) for label in labels])
+        self._named = np.isclose(stated[:, None], frequencies) & self._targets[:, None]
+        if isinstance(flicker, Mapping):
+            self._targets = self._named.any(axis=1)
+        if len(frequencies) == 1:
+            self._named = self._targets[:, None]
+        if self._guessing:
+            meter = LocalMeter(X, rate, frequencies)
+            # The model is left at its prior. Fitted to a wrong guess, it would confirm it.
+            self._spectra = meter.spectra
+            self._model = fit_power(meter, meter.spectra, np.zeros((len(X), len(frequencies))))
+            self._strengths = self._model.strengths(meter.spectra)
+            self._evidence = self._model.evidence(meter.spectra).clip(-TRIAL_LIMIT, TRIAL_LIMIT)
+
+    @property
+    def _guessing(self) -> bool:
+        return not self._named[self._targets].any(axis=1).all()
+
+    def coding(self, trials: np.ndarray | slice = slice(None)) -> Coding:
+        """Return the coding that these trials show."""
+        owners = np.where(self._named.any(axis=1), self._named.argmax(axis=1), NONE)
+        coding = Coding(self._labels, self._frequencies, owners, self._told_together)
+        if not self._guessing:
+            return coding
+        coding = self._guess(coding, trials)
+        return (
+            replace(coding, together=True, doubtful=())
+            if self._together(coding, trials)
+            else coding
+        )
+
+    def _guess(self, coding: Coding, trials: np.ndarray | slice) -> Coding:
+        codes, classes = self._codes[trials], len(self._labels)
+        evidence = class_sums(self._evidence[trials], codes, classes)
+        evidence += self._model.locked_evidence(self._spectra[trials], codes, classes)
+        evidence = evidence[self._targets]
+        # What all classes have, such as alpha or hum, tells nothing.
+        evidence -= np.quantile(evidence, 0.5, axis=0, method="lower")
+        # With one class too many, that one may be rest.
+        spare = len(evidence) == len(self._frequencies) + 1
+        rest = TOGETHER * evidence.max(axis=0).min() if spare else -np.inf
+        table = np.c_[evidence + 1e6 * self._named[self._targets], np.full(len(evidence), rest)]
+        (owners, best), doubtful = _assign(table), []
+        for row, label in enumerate(self._labels[self._targets].tolist()):
+            without = table.copy()
+            without[row, owners[row]] = -1e9
+            if best - _assign(without)[1] < max(CLOSE, table[row, owners[row]] / 4):
+                doubtful.append(label)
+        everyone = np.full(classes, NONE)
+        everyone[self._targets] = owners
+        return replace(coding, owners=everyone, guessed=True, doubtful=tuple(doubtful))
+
+    def _together(self, coding: Coding, trials: np.ndarray | slice) -> bool:
+        """Whether trials plainly respond at the frequencies that are not their class's own."""
+        own, strengths = coding.own[self._codes[trials]], self._strengths[trials]
+        own, strengths = own[own.any(axis=1)], strengths[own.any(axis=1)]
+        others = strengths[~own]
+        return bool(np.median(others) > TOGETHER * np.median(strengths[own]))
+
+
+def _assign(table: np.ndarray) -> tuple[np.ndarray, float]:
+    """Give each frequency a class, and each further class its best. Return also the total.
+
+    The table has a row for each class, a column for each frequency, and a last column for none.
+    """
+    owners = table.argmax(axis=1)
+    rows, columns = linear_sum_assignment(table.max(axis=1, keepdims=True) - table[:, :-1])
+    owners[rows] = columns
+    total = float(table[np.arange(len(table)), owners].sum())
+    return np.where(owners == table.shape[1] - 1, NONE, owners), total
 
 
 def find_coding(
     X: np.ndarray, codes: np.ndarray, labels: np.ndarray, rate: float, flicker: Frequencies
 ) -> Coding:
-    """Return the code of a calibration.
-
-    One or two frequencies count as shared, which costs little if they are not. Of more, a class
-    gets the one that its label spells, or else the one that it responds at.
-    """
-    frequencies = check_frequencies(rate, flicker)
-    shared = Coding(frequencies, np.ones((len(labels), len(frequencies)), dtype=bool), False)
-    if len(frequencies) <= 2:
-        return shared
-    named = np.array([np.isclose(frequencies, _number(label)) for label in labels])
-    if named.any(axis=1).all():
-        return Coding(frequencies, named, False)
-    locked, power = _responses(X, codes, rate, frequencies)
-    strength = locked + power + 1e6 * named
-    owners = strength.argmax(axis=1)
-    rows, columns = linear_sum_assignment(strength, maximize=True)
-    owners[rows] = columns
-    mask = owners[:, None] == np.arange(len(frequencies))
-    if len(labels) < len(frequencies) or np.median(locked[~mask]) > 1.8:
-        return shared
-    return Coding(frequencies, mask, True)
+    """Return the coding of a calibration, or `flicker` itself if it is one."""
+    if isinstance(flicker, Coding):
+        return flicker
+    return CodingEvidence(X, codes, labels, rate, flicker).coding()
 
 
 def _number(label: object) -> float:
@@ -59,23 +220,3 @@ def _number(label: object) -> float:
         return float(str(label))
     except ValueError:
         return np.nan
-
-
-def _responses(
-    X: np.ndarray, codes: np.ndarray, rate: float, frequencies: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the phase-locked and the total power, (classes, frequencies). Noise gives about 1."""
-    members = np.eye(codes.max() + 1)[codes].T
-    counts = members.sum(axis=1, keepdims=True)
-    locked, power = [], []
-    for order in (1, 2):
-        z = amplitudes(np.diff(X), rate, order * frequencies).swapaxes(1, 2)
-        z = z @ whitener(np.einsum("nfi,nfj->ij", z, z.conj(), optimize=True).real)
-        # The best source is the one that stands out most in the few strongest responses.
-        means = np.tensordot(members / np.sqrt(counts), z, 1).reshape(-1, z.shape[2])
-        means = means[np.argsort(-np.linalg.norm(means, axis=1))[: 2 * len(members)]]
-        z = z @ np.linalg.eigh((means.T @ means.conj()).real)[1][:, -1]
-        z /= np.sqrt(np.mean(abs(z) ** 2, axis=0))
-        locked.append(abs(members @ z) ** 2 / counts)
-        power.append(members @ abs(z) ** 2 / counts)
-    return np.mean(locked, axis=0), np.mean(power, axis=0)

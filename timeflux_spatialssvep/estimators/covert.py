@@ -6,8 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._base import Decoder, Frequencies, check_frequencies, class_sums, whitener
-from .coding import amplitudes
+from ._base import Decoder, Frequencies, centre, check_frequencies, class_sums, whitener
 from .linear import LDA
 from .power import alpha_spectrum
 
@@ -15,6 +14,13 @@ CANDIDATES = 5  # electrodes, which make the paper's ten pairs
 # Kelly's electrodes, then their nearest stand-ins on a sparser cap.
 LEFT = (("PO7", "O1"), ("PO3", "O1"), ("O1",), ("PO7",), ("PO3",), ("P7",), ("P3",))
 RIGHT = (("PO8", "O2"), ("PO4", "O2"), ("O2",), ("PO8",), ("PO4",), ("P8",), ("P4",))
+
+
+def amplitudes(X: np.ndarray, rate: float, frequencies: np.ndarray) -> np.ndarray:
+    """Return the complex amplitude at each frequency, shape (trials, channels, frequencies)."""
+    angles = 2 * np.pi * np.outer(np.arange(X.shape[-1]) / rate, frequencies)
+    X = centre(X) * 2 / X.shape[-1]
+    return X @ np.cos(angles) - 1j * (X @ np.sin(angles))
 
 
 def whole_cycles(samples: int, rate: float, frequencies: np.ndarray) -> int:

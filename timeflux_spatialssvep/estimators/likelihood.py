@@ -9,6 +9,7 @@ from .coding import find_coding
 from .lines import LineMeter, Spectra
 from .responses import Responses
 from .shrinkage import fit_responses
+from .tracking import presence
 
 ONSET = 0.5  # s
 
@@ -40,6 +41,8 @@ class Likelihood(TwoStage):
         Its `jitter` is the standard deviation of the latency, in seconds.
     """
 
+    in_nats = detects = needs_coding = True
+
     def __init__(
         self,
         rate: float,
@@ -54,19 +57,22 @@ class Likelihood(TwoStage):
         self.harmonics = harmonics
         self.timed = timed
 
-    def _prepare(self, X: np.ndarray, codes: np.ndarray) -> tuple[Spectra, bool]:
+    def _prepare(self, X: np.ndarray, codes: np.ndarray) -> Spectra:
         coding = find_coding(X, codes, self.classes_, self.rate, self.frequencies)
         self.meter_ = LineMeter(X, codes, self.rate, coding, self.harmonics)
-        return self.meter_.spectra, not coding.learnt
+        return self.meter_.spectra
 
     def _measure(self, X: np.ndarray) -> Spectra:
         return self.meter_.measure(X)
 
-    def _train(self, measured: Spectra, codes: np.ndarray) -> Responses:
-        return fit_responses(self.meter_, measured, codes, self._likeness(), self.timed)
+    def _train(self, measured: Spectra, codes: np.ndarray, weights: np.ndarray) -> Responses:
+        return fit_responses(self.meter_, measured, codes, weights, self._likeness(), self.timed)
 
     def _apply(self, model: Responses, measured: Spectra) -> np.ndarray:
         return model.scores(measured)
+
+    def _weigh(self, model: Responses, measured: Spectra) -> tuple[np.ndarray, np.ndarray]:
+        return model.scores(measured), presence(model, measured, model.prior)
 
     def _likeness(self) -> np.ndarray:
         """Return the prior correlation of the classes' responses."""
@@ -87,6 +93,8 @@ class OnsetLikelihood(Decoder):
     target. The parameters are those of `Likelihood`.
     """
 
+    in_nats = True
+
     def __init__(
         self, rate: float, frequencies: Frequencies, positions: Positions | None = None
     ) -> None:
@@ -95,7 +103,7 @@ class OnsetLikelihood(Decoder):
         self.positions = positions
 
     def _fit(self, X: np.ndarray, codes: np.ndarray) -> None:
-        self._rehearse(X, codes, [], [])
+        self._cross_validate(X, codes, [], [], np.ones(len(X)))
 
     def _scores(self, X: np.ndarray) -> np.ndarray:
         onset = round(ONSET * self.rate)
@@ -104,12 +112,19 @@ class OnsetLikelihood(Decoder):
             scores += self.parts_[1]._scores(X[..., onset:])
         return scores
 
-    def _rehearse(
-        self, X: np.ndarray, codes: np.ndarray, folds: Folds, lengths: Sequence[int]
+    def _cross_validate(
+        self,
+        X: np.ndarray,
+        codes: np.ndarray,
+        folds: Folds,
+        lengths: Sequence[int],
+        weights: np.ndarray,
     ) -> np.ndarray:
         onset, y, ends = round(ONSET * self.rate), self.classes_[codes], np.array(lengths, int)
         self.parts_ = [Likelihood(self.rate, self.frequencies, self.positions) for _ in range(2)]
-        scores = self.parts_[0].rehearse(X[..., :onset], y, folds, ends.tolist())
+        scores = self.parts_[0].cross_validate(X[..., :onset], y, folds, ends.tolist(), weights)
         long = ends > 1.2 * onset
-        scores[long] += self.parts_[1].rehearse(X[..., onset:], y, folds, list(ends[long] - onset))
+        scores[long] += self.parts_[1].cross_validate(
+            X[..., onset:], y, folds, list(ends[long] - onset), weights
+        )
         return scores

@@ -1,11 +1,12 @@
 """From epochs to the complex amplitudes of their spectral lines, in units of the noise."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import fft
 
-from ._base import centre, harmonic_lines, sinusoids, spaced, thin, thinning
+from ._base import centre, decimate, decimation, harmonic_lines, sinusoids, spaced
 from .coding import Coding
 from .whitening import Whitening
 
@@ -45,8 +46,8 @@ class LineMeter:
     def __init__(
         self, X: np.ndarray, codes: np.ndarray, rate: float, coding: Coding, harmonics: int
     ) -> None:
-        self._factor = thinning(rate, coding.frequencies.max())
-        X, rate = thin(X, self._factor), rate / self._factor
+        self._factor = decimation(rate, coding.frequencies.max())
+        X, rate = decimate(X, self._factor), rate / self._factor
         self.rate, self.coding = rate, coding
         sets = [harmonic_lines(rate, each, harmonics) for each in coding.frequencies]
         lines = np.concatenate(sets)
@@ -68,18 +69,13 @@ class LineMeter:
 
     def measure(self, X: np.ndarray) -> Spectra:
         """Return the spectra of epochs of any length."""
-        return self._finish(self._measure(thin(X, self._factor)))
+        return self._finish(self._measure(decimate(X, self._factor)))
 
     def _measure(self, X: np.ndarray, families: np.ndarray | None = None) -> Spectra:
         E = self._whitening.apply(X)
         values, rest, spread = self._separate(E, families)
         samples = E.shape[2]
-        size = fft.next_fast_len(samples, real=True)
-        bins = np.arange(1, size // 2 + 1)
-        distance = abs(bins / size - self.lines[:, None] / self.rate) * samples
-        distance[distance < 0.7] = np.inf  # The fit has taken the noise out of these.
-        count = max(3, round(2 * NEIGHBOURHOOD * samples / self.rate))
-        near = bins[np.argsort(distance, axis=1, kind="stable")[:, :count]]
+        size, near = _neighbours(self.rate, tuple(self.lines), samples)
         probes = fft.rfft(rest, size)[:, :, near].transpose(0, 2, 3, 1)
         probes = probes * np.sqrt(spread / samples)[:, None, None]
         return Spectra(values, probes, np.mean(abs(probes) ** 2, axis=(2, 3)))
@@ -98,8 +94,7 @@ class LineMeter:
         samples = E.shape[2]
         designs, fits, gains, spreads = [], [], [], []
         for lines in self._families:
-            design = centre(sinusoids(self.rate, lines, samples))
-            inverse = np.linalg.inv(design @ design.T + 1e-3 * samples * np.eye(len(design)))
+            design, inverse = _design(self.rate, tuple(lines), samples)
             products = E @ design.T
             designs.append(design)
             fits.append(products @ inverse)
@@ -112,6 +107,23 @@ class LineMeter:
         halves = [np.split(fit, 2, axis=2) for fit in fits]
         values = np.concatenate([cosine - 1j * sine for cosine, sine in halves], axis=2)
         return values.swapaxes(1, 2), rest, np.concatenate(spreads)
+
+
+@lru_cache(maxsize=512)
+def _design(rate: float, lines: tuple[float, ...], samples: int) -> tuple[np.ndarray, np.ndarray]:
+    design = centre(sinusoids(rate, np.array(lines), samples))
+    return design, np.linalg.inv(design @ design.T + 1e-3 * samples * np.eye(len(design)))
+
+
+@lru_cache(maxsize=64)
+def _neighbours(rate: float, lines: tuple[float, ...], samples: int) -> tuple[int, np.ndarray]:
+    """Return the size of an FFT, and its bins next to each line."""
+    size = fft.next_fast_len(samples, real=True)
+    bins = np.arange(1, size // 2 + 1)
+    distance = abs(bins / size - np.array(lines)[:, None] / rate) * samples
+    distance[distance < 0.7] = np.inf  # The fit has taken the noise out of these.
+    count = max(3, round(2 * NEIGHBOURHOOD * samples / rate))
+    return size, bins[np.argsort(distance, axis=1, kind="stable")[:, :count]]
 
 
 def _sphere(spectra: Spectra) -> np.ndarray:

@@ -1,63 +1,98 @@
 """Decoders of power alone, which need no phase: at the flicker's lines, and in the alpha band."""
 
+from typing import Any
+
 import numpy as np
 from scipy import fft, signal
+from scipy.special import softmax
 
 from ._base import Frequencies, TwoStage, centre, class_sums, whitener
-from .coding import find_coding
+from .coding import NONE, find_coding
+from .linalg import log_sum
 from .linear import LDA
-from .lines import LineMeter, Spectra
-from .responses import by_frequency
+from .snr import RESPONDING, LocalMeter, LocalSpectra, PowerModel, fit_power
 
 ALPHA = (8.0, 14.0)  # Hz
+# The prior of the `POWERS` at a flicker that is not looked at, and the trials that it is worth.
+ASIDE, ASIDE_TRIALS = np.array([0.8, 0.12, 0.05, 0.02, 0.008, 0.002]), 4.0
 
 
 class LinePower(TwoStage):
-    """Shrinkage LDA on the strength of the response at each flicker frequency.
+    """Picks the frequency whose harmonics stand out most from the same trial's noise.
 
-    A strength is the amplitude of the whitened harmonics, along the topographies where the
-    calibration held more than noise.
+    It needs no phase. `snr` has the model. The calibration also teaches how strong the response is
+    to a flicker that is not looked at, and at rest.
 
     Parameters
     ----------
     rate : float
         Sampling rate, in Hz.
-    frequencies : list of float
-        Flicker frequencies, in Hz.
+    frequencies : float, list of float, or dict
+        Flicker frequencies in Hz, or each label's.
     """
+
+    in_nats = detects = needs_coding = True
 
     def __init__(self, rate: float, frequencies: Frequencies) -> None:
         self.rate = rate
         self.frequencies = frequencies
 
-    def _prepare(self, X: np.ndarray, codes: np.ndarray) -> tuple[Spectra, bool]:
-        coding = find_coding(X, codes, self.classes_, self.rate, self.frequencies)
-        self.meter_ = LineMeter(X, codes, self.rate, coding, harmonics=3)
-        return self.meter_.spectra, not coding.learnt
+    def _prepare(self, X: np.ndarray, codes: np.ndarray) -> LocalSpectra:
+        self.coding_ = find_coding(X, codes, self.classes_, self.rate, self.frequencies)
+        self.meter_ = LocalMeter(X, self.rate, self.coding_.frequencies)
+        return self.meter_.spectra
 
-    def _measure(self, X: np.ndarray) -> Spectra:
+    def _measure(self, X: np.ndarray) -> LocalSpectra:
         return self.meter_.measure(X)
 
-    def _train(self, measured: Spectra, codes: np.ndarray) -> tuple[np.ndarray, LDA]:
-        weights = self.meter_.coding.mask[codes][:, self.meter_.source] / measured.noise
-        scaled = (measured.values * np.sqrt(weights)[..., None]).swapaxes(0, 1)
-        trials = np.count_nonzero(weights, axis=0).clip(1)[:, None]
-        values, vectors = np.linalg.eigh(scaled.swapaxes(1, 2) @ scaled.conj() / trials[..., None])
-        # Chance explains eigenvalues up to the Marchenko-Pastur edge. The largest always counts.
-        excess = np.maximum(values - (1 + np.sqrt(values.shape[1] / trials)) ** 2, 0)
-        excess[:, -1] += 0.1
-        filters = vectors.conj() * np.sqrt(excess / (1 + excess))[:, None]
-        return filters, LDA("auto").fit(self._strengths(filters, measured), codes)
+    def _train(
+        self, measured: LocalSpectra, codes: np.ndarray, weights: np.ndarray
+    ) -> tuple[PowerModel, np.ndarray]:
+        coding = self.coding_
+        model = fit_power(self.meter_, measured, coding.own[codes] * weights[:, None])
+        logs, resting = model.likelihoods(measured), coding.owners == NONE
+        aside = _powers(logs, ~coding.own[codes] * weights[:, None], ASIDE)
+        priors = np.where(coding.own[..., None], RESPONDING, aside)
+        for code in np.flatnonzero(resting):
+            priors[code] = _powers(logs, ((codes == code) * weights)[:, None], aside)
+        return model, np.log(np.concatenate([priors, aside[None]]))
 
-    def _apply(self, model: tuple[np.ndarray, LDA], measured: Spectra) -> np.ndarray:
-        filters, lda = model
-        return lda.predict_log_proba(self._strengths(filters, measured))
+    def _apply(self, model: tuple[PowerModel, np.ndarray], measured: LocalSpectra) -> np.ndarray:
+        power, priors = model
+        scores = log_sum(power.likelihoods(measured)[:, None] + priors).sum(axis=2)
+        return scores[:, :-1] - scores[:, -1:]
 
-    def _strengths(self, filters: np.ndarray, spectra: Spectra) -> np.ndarray:
-        power = np.sum(abs(spectra.values[:, :, None] @ filters) ** 2, axis=(2, 3))
-        floor = spectra.noise * np.sum(abs(filters) ** 2, axis=(1, 2))
-        strengths = np.maximum(by_frequency(self.meter_, power - floor), 0)
-        return np.sqrt(strengths + 0.01 * by_frequency(self.meter_, power))
+
+class LineAmplitudes(LinePower):
+    """Shrinkage LDA on the amplitudes of flickers that are seen together, as in covert attention.
+
+    The parameters are those of `LinePower`.
+    """
+
+    in_nats = detects = needs_coding = False
+
+    def _train(self, measured: LocalSpectra, codes: np.ndarray, weights: np.ndarray) -> Any:
+        everywhere = np.outer(weights, np.ones(len(self.coding_.frequencies)))
+        power = fit_power(self.meter_, measured, everywhere)
+        return power, LDA("auto").fit(_amplitudes(power, measured), codes)
+
+    def _apply(self, model: Any, measured: LocalSpectra) -> np.ndarray:
+        power, lda = model
+        return lda.predict_log_proba(_amplitudes(power, measured))
+
+
+def _powers(logs: np.ndarray, weights: np.ndarray, prior: np.ndarray) -> np.ndarray:
+    """Return the distribution of each frequency's power in some trials, by three steps of EM."""
+    found = prior
+    for _ in range(3):
+        counts = np.sum(softmax(logs + np.log(found), axis=2) * weights[..., None], axis=0)
+        found = (counts + ASIDE_TRIALS * prior) / (counts.sum(axis=1, keepdims=True) + ASIDE_TRIALS)
+    return found
+
+
+def _amplitudes(model: PowerModel, spectra: LocalSpectra) -> np.ndarray:
+    strengths = model.strengths(spectra)
+    return np.sign(strengths) * np.sqrt(abs(strengths))
 
 
 class AlphaPower(TwoStage):
@@ -78,11 +113,11 @@ class AlphaPower(TwoStage):
         self.rate = rate
         self.sources = sources
 
-    def _prepare(self, X: np.ndarray, codes: np.ndarray) -> tuple[np.ndarray, bool]:
+    def _prepare(self, X: np.ndarray, codes: np.ndarray) -> np.ndarray:
         mean = self._covariances(X).mean(axis=0)
         strongest = np.linalg.eigh(mean)[1][:, -self.sources :]
         self.filters_ = strongest @ whitener(strongest.T @ mean @ strongest)
-        return self._measure(X), True
+        return self._measure(X)
 
     def _measure(self, X: np.ndarray) -> np.ndarray:
         values, vectors = np.linalg.eigh(self._covariances(self.filters_.T @ X))
@@ -91,15 +126,18 @@ class AlphaPower(TwoStage):
         logs = np.log(values / np.where(level > 0, level, 1) + 0.2)
         return ((vectors * logs[:, None]) @ vectors.swapaxes(1, 2)).reshape(len(X), -1)
 
-    def _train(self, measured: np.ndarray, codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        means = class_sums(measured, codes, len(self.classes_)) / np.bincount(codes)[:, None]
+    def _train(
+        self, measured: np.ndarray, codes: np.ndarray, weights: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        means = class_sums(measured, codes, len(self.classes_), weights)
+        means /= np.bincount(codes, weights)[:, None]
         variance = np.var(measured - means[codes], axis=0)
-        weights = (means - means.mean(axis=0)) / ((variance + variance.mean()) / 2 + 1e-12)
-        return weights, np.sum(weights * (means + means.mean(axis=0)), axis=1) / 2
+        slopes = (means - means.mean(axis=0)) / ((variance + variance.mean()) / 2 + 1e-12)
+        return slopes, np.sum(slopes * (means + means.mean(axis=0)), axis=1) / 2
 
     def _apply(self, model: tuple[np.ndarray, np.ndarray], measured: np.ndarray) -> np.ndarray:
-        weights, offsets = model
-        return measured @ weights.T - offsets
+        slopes, offsets = model
+        return measured @ slopes.T - offsets
 
     def _covariances(self, X: np.ndarray) -> np.ndarray:
         z = alpha_spectrum(centre(X) * signal.windows.tukey(X.shape[2], 0.25), self.rate)

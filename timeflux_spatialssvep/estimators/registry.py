@@ -7,9 +7,10 @@ from typing import Any
 from sklearn.pipeline import make_pipeline
 
 from ._base import Frequencies, Positions, check_frequencies
-from .blend import Auto, PhaseFree
+from .auto import Auto, PhaseFree
 from .cca import CCAFilterBank
 from .covert import Dots, Sides
+from .fbcca import FBCCA
 from .likelihood import Likelihood
 from .linear import LDA, LinearSVM
 from .templates import TDCA, TRCA
@@ -17,6 +18,7 @@ from .templates import TDCA, TRCA
 DECODERS = {
     "auto": "the likelihood decoder, blended with whichever others help",
     "likelihood": "the whitened likelihood of the harmonics",
+    "fbcca": "filter-bank CCA, with no calibration if each class has its own frequency",
     "trca": "ensemble TRCA with a filter bank",
     "tdca": "task-discriminant component analysis",
     "phase-free": "for set-ups with no usable timing",
@@ -65,6 +67,8 @@ def make_decoder(
             return PhaseFree(rate, frequencies, channels, positions)
         case ["likelihood"]:
             return Likelihood(rate, frequencies, positions)
+        case ["fbcca"]:
+            return FBCCA(rate, frequencies)
         case ["trca"]:
             return TRCA(rate, frequencies)
         case ["tdca"]:

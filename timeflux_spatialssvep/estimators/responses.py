@@ -14,15 +14,10 @@ from functools import cached_property
 import numpy as np
 from scipy.special import softmax
 
+from .linalg import log_sum
 from .lines import LineMeter, Spectra
 
 PHASES = (np.arange(96) - 48) / 96  # cycles
-
-
-def log_sum(logs: np.ndarray, axis: int = -1) -> np.ndarray:
-    """Return log(sum(exp(logs))), many times faster on small arrays than SciPy does."""
-    peak = logs.max(axis=axis, keepdims=True)
-    return np.log(np.exp(logs - peak).sum(axis=axis)) + peak.squeeze(axis)
 
 
 def phase_prior(frequencies: np.ndarray, jitter: float, delay: float = 0.0) -> np.ndarray:
@@ -38,15 +33,21 @@ def rotations(meter: LineMeter) -> np.ndarray:
     return np.exp(2j * np.pi * np.outer(orders, PHASES))
 
 
-def by_frequency(meter: LineMeter, per_line: np.ndarray) -> np.ndarray:
-    """Sum an array (..., lines) over the harmonics of each frequency."""
-    return per_line @ np.eye(len(meter.coding.frequencies))[meter.source]
+def phase_match(
+    meter: LineMeter, products: np.ndarray, energy: np.ndarray, turns: np.ndarray, seen: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Sum the harmonics of each frequency that a class responds at, for every phase.
 
-
-def phase_match(meter: LineMeter, products: np.ndarray, turns: np.ndarray) -> np.ndarray:
-    """From products with a mean, (..., lines), to the match at (..., frequencies, phases)."""
-    parts = [meter.source == n for n in range(len(meter.coding.frequencies))]
-    return 2 * np.stack([(products[..., part] @ turns[part]).real for part in parts], axis=-2)
+    `products` with a mean and its `energy` are (..., rows, lines), and `seen` is those rows' part
+    of `Coding.seen`. Return the match (..., rows, flickers, phases), and the energy alike.
+    """
+    match = np.zeros((*products.shape[:-2], *seen.shape, len(PHASES)))
+    total = np.zeros((*match.shape[:-1], 1))
+    for n in range(len(meter.coding.frequencies)):
+        (rows, places), lines = np.nonzero(seen == n), meter.source == n
+        match[..., rows, places, :] = 2 * (products[..., lines][..., rows, :] @ turns[lines]).real
+        total[..., rows, places, 0] = energy[..., lines][..., rows, :].sum(axis=-1)
+    return match, total
 
 
 def over_gain(match: np.ndarray, energy: np.ndarray, mean: float, spread: float) -> np.ndarray:
@@ -82,20 +83,18 @@ class Responses:
         return (spectra.values[:, :, None] @ self.basis)[:, :, 0]
 
     def compare(self, spectra: Spectra) -> tuple[np.ndarray, np.ndarray]:
-        """Return the match (trials, classes, frequencies, phases), and the energy alike."""
+        """Return the match (trials, classes, flickers, phases), and the energy alike."""
         precision = 1 / (spectra.noise[..., None] + self.variance)
         products = ((self.project(spectra) * precision)[:, :, None] @ self.means.conj())[:, :, 0]
         energy = 2 * (precision[:, :, None] @ abs(self.means) ** 2)[:, :, 0]
-        match = phase_match(self.meter, products.swapaxes(1, 2), self.turns)
-        return match, by_frequency(self.meter, energy.swapaxes(1, 2))[..., None]
+        products, energy = products.swapaxes(1, 2), energy.swapaxes(1, 2)
+        return phase_match(self.meter, products, energy, self.turns, self.meter.coding.seen)
 
     def scores(self, spectra: Spectra, prior: np.ndarray | None = None) -> np.ndarray:
         """Return log-likelihood ratios of shape (trials, classes)."""
-        (match, energy), log_prior = (
-            self.compare(spectra),
-            np.log(self.prior if prior is None else prior),
-        )
-        if match.shape[2] == 1 or not self.meter.coding.shared:
+        match, energy = self.compare(spectra)
+        log_prior = np.log(self.prior if prior is None else prior)[self.meter.coding.seen]
+        if match.shape[2] == 1:
             return log_sum(over_gain(match, energy, 1, self.gain_spread) + log_prior).sum(axis=2)
         # Flickers seen together have a phase each but share the gain, so their ratio tells much.
         expected = np.sum(softmax(match + log_prior, axis=3) * match, axis=3).sum(axis=2)

@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike
 from scipy.special import softmax
 from sklearn.base import clone
 
-from ._base import MIN_SAMPLES, check_rate
+from ._base import MIN_SAMPLES, check_rate, check_training
 from .blend import SHORTEST, Blend, Calibrated
+from .fbcca import FBCCA
+from .idle import FALSE_SELECTIONS, rest_offset
 from .watch import Watch
 
 STEP = 0.1  # s between looks at a growing epoch
@@ -68,14 +70,32 @@ class Selector:
         stop: float | None = None,
         idle: bool = False,
         adapt: bool = False,
+        false_selections: float = FALSE_SELECTIONS,
     ) -> None:
         if not (hasattr(estimator, "fit") and hasattr(estimator, "predict")):
             raise ValueError(f"The decoder must be a scikit-learn classifier, not {estimator!r}.")
         if stop is not None and not (isinstance(stop, Real) and 0 < stop < 1):
             raise ValueError(f"stop must lie between 0 and 1, such as 0.95, not {stop!r}.")
+        if not (isinstance(false_selections, Real) and 0 < false_selections < np.inf):
+            raise ValueError(
+                f"false_selections must be a number a minute above 0, not {false_selections!r}."
+            )
         self.estimator, self.rate, self.stop = estimator, check_rate(rate), stop
-        self.idle, self.adapt = idle, adapt
+        self.idle, self.adapt, self.false_selections = idle, adapt, false_selections
         self._watch: Watch | None = None
+        if not self.needs_calibration:
+            labels = estimator.labels.tolist()
+            self.summary: dict[str, Any] = {"accuracy": None, "labels": labels, "trials": 0}
+            self.summary |= {"confusion": [[0] * len(labels)] * len(labels), "decoder": "FBCCA"}
+
+    @property
+    def needs_calibration(self) -> bool:
+        """False for `fbcca` if it is told a frequency of its own for each label.
+
+        Until a fit, that decides on whole windows, and always selects: it heeds neither `stop`,
+        `idle` nor `adapt`.
+        """
+        return not (isinstance(self.estimator, FBCCA) and len(self.estimator.labels))
 
     @property
     def warnings(self) -> dict[str, str]:
@@ -88,18 +108,35 @@ class Selector:
         y: ArrayLike,
         groups: ArrayLike | None = None,
         idle_label: str | None = None,
+        rest: ArrayLike | None = None,
+        sessions: ArrayLike | None = None,
     ) -> "Selector":
         """Fit on a calibration, and forget whatever was learnt in use.
 
         Epochs with the same group stay in one fold. Trials labelled `idle_label` teach what idle
         looks like; without them, `idle` needs none.
         """
-        blend = _as_blend(self.estimator, self.rate).fit(X, y, groups)
-        labels = blend.classes_.tolist()
+        X, classes, codes = check_training(X, y)
+        labels = classes.tolist()
         if idle_label is not None and idle_label not in labels:
             raise ValueError(f"No trial has the idle label '{idle_label}'. There are: {labels}.")
-        gate = self.idle and idle_label is None
-        self._watch = Watch(blend, self.rate, np.asarray(X, float), y, groups, gate, self.adapt)
+
+        def fit(blend: Blend) -> Blend:
+            return blend.fit(X, y, groups, idle_label)
+
+        blend = fit(_as_blend(self.estimator, self.rate))
+        rate = self.false_selections if self.idle and idle_label is None else None
+        self._watch = Watch(blend, self.rate, X, codes, fit, self.adapt, rate, rest)
+        self._offsets = np.zeros(len(labels))
+        if idle_label is not None:
+            held_out, code = blend.held_out_, labels.index(idle_label)
+            self._offsets[code] = rest_offset(
+                held_out.log_proba[-1],
+                held_out.codes,
+                code,
+                self.false_selections,
+                X.shape[2] / self.rate,
+            )
         self._channels, self.summary = blend.n_channels_, blend.summary_
         self._labels = [label for label in labels if label != idle_label]
         self._targets = np.array([label != idle_label for label in labels])
@@ -107,12 +144,14 @@ class Selector:
 
     def update(self, x: ArrayLike, final: bool) -> Verdict:
         """Weigh the epoch so far, of shape (channels, samples). `final`: no more will come."""
+        if self._uncalibrated:
+            return _without_calibration(self.estimator, np.asarray(x, dtype=float), final)
         watch, x = self._check(x)
         weighed = watch.weigh(x) if x.shape[1] >= MIN_SAMPLES else None
         if weighed is None:
             return Verdict(bool(final), None, 0.0, dict.fromkeys(self._labels, 0.0))
         scores, present = weighed
-        everything = softmax(scores)
+        everything = softmax(scores + self._offsets)
         chances = present * everything[self._targets]
         table = dict(zip(self._labels, chances.tolist(), strict=True))
         if final and (present < 0.5 or not self._targets[everything.argmax()]):
@@ -127,12 +166,16 @@ class Selector:
 
         The verdict's label is not taken for the truth, or errors would feed on themselves.
         """
+        if self._uncalibrated:
+            return
         watch, x = self._check(x)
         if x.shape[1] >= MIN_SAMPLES:
             watch.learn(x)
 
     def run(self, x: ArrayLike) -> tuple[Verdict, int]:
         """Decide a whole epoch as it would have been live. Return also the samples that it took."""
+        if self._uncalibrated:
+            return self.update(x, True), np.shape(x)[1]
         x, looks = self._check(x)[1], 1
         while self.stop and (samples := round(looks * STEP * self.rate)) < x.shape[1]:
             if (verdict := self.update(x[:, :samples], False)).decided:
@@ -142,6 +185,10 @@ class Selector:
             samples, verdict = x.shape[1], self.update(x, True)
         self.learn(x[:, :samples], verdict)
         return verdict, samples
+
+    @property
+    def _uncalibrated(self) -> bool:
+        return self._watch is None and not self.needs_calibration
 
     def _check(self, x: ArrayLike) -> tuple[Watch, np.ndarray]:
         if self._watch is None:
@@ -153,6 +200,17 @@ class Selector:
                 f"calibration, not {x.shape}."
             )
         return self._watch, x
+
+
+def _without_calibration(decoder: FBCCA, x: np.ndarray, final: bool) -> Verdict:
+    if x.ndim != 2:
+        raise ValueError(f"An epoch must have the shape (channels, samples), not {x.shape}.")
+    labels, x = decoder.labels.tolist(), x[np.isfinite(x).all(axis=1)]
+    if x.shape[1] < MIN_SAMPLES or not np.ptp(x, axis=1).any():
+        return Verdict(bool(final), None, 0.0, dict.fromkeys(labels, 0.0))
+    chances = decoder.predict_proba(x[None])[0]
+    table = dict(zip(labels, chances.tolist(), strict=True))
+    return Verdict(bool(final), labels[chances.argmax()], float(chances.max()), table)
 
 
 def _as_blend(estimator: Any, rate: float | None) -> Blend:

@@ -16,11 +16,10 @@ import numpy as np
 from scipy.special import expit, softmax
 
 from ._base import adjoint
+from .linalg import log_sum, mackay_step
 from .lines import LineMeter, Spectra
 from .responses import (
     Responses,
-    by_frequency,
-    log_sum,
     over_gain,
     phase_match,
     phase_prior,
@@ -52,7 +51,15 @@ def posterior(
     (lines, rank, classes) of values over their variance, and `counts` (lines, classes) likewise.
     """
     root = np.sqrt(counts)
-    values, vectors = np.linalg.eigh(root[:, :, None] * kernel * root[:, None])
+    # Only the classes that respond at a line have data there, and they may be few.
+    own = np.argsort(-counts, axis=1, kind="stable")[
+        :, : np.count_nonzero(counts, axis=1).max(initial=1)
+    ]
+    picks = np.eye(counts.shape[1])[own]
+    values, vectors = np.linalg.eigh(
+        picks @ (root[:, :, None] * kernel * root[:, None]) @ adjoint(picks)
+    )
+    vectors = adjoint(picks) @ vectors
     values, powers = np.maximum(values, 0)[:, None], powers[:, :, None]
     inverse, scaled = 1 / (1 + powers * values), root[:, :, None] * vectors
     data = sums / np.where(root > 0, root, 1)[:, None]
@@ -91,7 +98,7 @@ class _Prior:
             pull = back @ fit.dual
             seen = (pull @ self.kernel @ adjoint(pull)).sum(axis=0).real
             due = ((back * fit.rank_weight[:, None]) @ adjoint(back)).sum(axis=0).real
-            self.topographies = _mackay(self.topographies, np.eye(len(seen)), seen, due, 4)
+            self.topographies = mackay_step(self.topographies, np.eye(len(seen)), seen, due, 4)
             self._diagonalise()
             return
         seen, due = (adjoint(fit.dual) @ (self.powers[..., None] * fit.dual)).real, fit.class_weight
@@ -101,7 +108,7 @@ class _Prior:
         ]
         if step and len(self.classes) > 2:
             seen, due = (np.tensordot(self.scales[1], each, 1) for each in (seen, due))
-            self.classes = _mackay(self.classes, self.likeness, seen, due, 2)
+            self.classes = mackay_step(self.classes, self.likeness, seen, due, 2)
         self.scales = np.maximum(self.scales * ratios, self.floor)
 
     def _diagonalise(self) -> None:
@@ -110,26 +117,22 @@ class _Prior:
         self.powers = np.maximum(powers, 0)
 
 
-def _mackay(
-    now: np.ndarray, start: np.ndarray, seen: np.ndarray, due: np.ndarray, weight: float
-) -> np.ndarray:
-    """Scale a covariance by what was `seen` over what was `due`, as if `weight` saw `start`."""
-    root = np.linalg.cholesky(now + 1e-10 * np.trace(now) * np.eye(len(now)))
-    inverse = np.linalg.inv(root)
-    values, vectors = np.linalg.eigh(root.T @ due @ root + weight * np.eye(len(now)))
-    side = root @ (vectors / np.sqrt(values)) @ vectors.T
-    return side @ (root.T @ seen @ root + weight * inverse @ start @ inverse.T) @ side.T
-
-
 class _Fit:
     """The state of the rounds."""
 
     def __init__(
-        self, meter: LineMeter, spectra: Spectra, codes: np.ndarray, likeness: np.ndarray
+        self,
+        meter: LineMeter,
+        spectra: Spectra,
+        codes: np.ndarray,
+        worth: np.ndarray,
+        likeness: np.ndarray,
     ) -> None:
-        self.meter, self.spectra, self.codes = meter, spectra, codes
+        self.meter, self.spectra, self.codes, self.worth = meter, spectra, codes, worth
         self.members, self.turns = np.eye(len(likeness))[codes], rotations(meter)
         self.mask = meter.coding.mask[:, meter.source]
+        self.seen = meter.coding.seen[codes]
+        self.flicker = meter.source * meter.coding.shared  # each line's place in a row of `seen`
         usual = np.median(spectra.noise, axis=0)
         power = np.sum(abs(spectra.values) ** 2, axis=2)
         self.noise = np.maximum(spectra.noise, 0.5 * usual) + 0.1 * MISFIT * power
@@ -137,7 +140,7 @@ class _Fit:
         signal = np.median(power, axis=0) / rank - usual
         scale = np.maximum(usual * len(likeness) / len(codes), signal / 2)
         self.prior = _Prior(meter.transfer, likeness, scale)
-        self.weights = self.mask[codes] / self.noise
+        self.weights = worth[:, None] * self.mask[codes] / self.noise
         self.aligners = np.ones(self.noise.shape, dtype=complex)
 
     def average(self) -> None:
@@ -153,8 +156,7 @@ class _Fit:
         precision = self.mask[codes][..., None] / (self.noise[..., None] + doubt / kept)
         products = np.sum(self.others.conj() * precision * self.values, axis=2)
         energy = 2 * np.sum(abs(self.others) ** 2 * precision, axis=2)
-        self.match = phase_match(self.meter, products, self.turns)
-        self.energy = by_frequency(self.meter, energy)[..., None]
+        self.match, self.energy = phase_match(self.meter, products, energy, self.turns, self.seen)
 
     def distrust(self, own: np.ndarray, jitter: float, spread: float) -> None:
         """Turn down trials that are far more like another class: the eyes were elsewhere."""
@@ -164,13 +166,13 @@ class _Fit:
         )
         rivals = np.where(self.members, -np.inf, model.scores(self.spectra)).max(axis=1)
         trust = 0.01 + 0.99 * expit(0.15 * (own - rivals) + 4)
-        self.weights = trust[:, None] * self.mask[self.codes] / self.noise
+        self.weights = (trust * self.worth)[:, None] * self.mask[self.codes] / self.noise
 
     def finish(self, jitter: float, spread: float) -> Responses:
         """Return the model, in coordinates where its covariances are diagonal."""
         turned = self.values * np.exp(1j * np.angle(self.aligners))[..., None]
         gains = (self.match.max(axis=2) + spread**-2) / (self.energy[..., 0] + spread**-2)
-        covariance = _excess(turned - self.others * gains[:, self.meter.source, None], self.weights)
+        covariance = _excess(turned - self.others * gains[:, self.flicker, None], self.weights)
         share = self.mask.T[:, None] / self.mask.sum(axis=0).clip(1)[:, None, None]
         doubt = np.sum(self.means.variance * share, axis=2)
         doubt += MISFIT * np.sum(abs(self.means.mean) ** 2 * share, axis=(1, 2))[:, None]
@@ -182,22 +184,29 @@ class _Fit:
 
 
 def fit_responses(
-    meter: LineMeter, spectra: Spectra, codes: np.ndarray, likeness: np.ndarray, timed: bool
+    meter: LineMeter,
+    spectra: Spectra,
+    codes: np.ndarray,
+    weights: np.ndarray,
+    likeness: np.ndarray,
+    timed: bool,
 ) -> Responses:
     """Fit the model. `likeness` is the first guess at K. Unless `timed`, any phase is as likely."""
-    fit, spread = _Fit(meter, spectra, codes, likeness), GAIN_SPREADS[1]
+    fit, spread = _Fit(meter, spectra, codes, weights, likeness), GAIN_SPREADS[1]
     jitters = JITTERS if timed else (np.inf,)
-    priors = np.log([phase_prior(meter.coding.frequencies, each) for each in jitters])
+    bells = np.array([phase_prior(meter.coding.frequencies, each) for each in jitters])[:, fit.seen]
+    priors = np.log(bells)
     for step in range(ROUNDS):
         if step:
             fit.prior.improve(fit.means, step - 1)
         fit.average()
         logs = over_gain(fit.match, fit.energy, 1, spread)
-        best = int(np.argmax([log_sum(logs + each).sum() for each in priors]))
+        chances = np.exp(logs - logs.max(axis=2, keepdims=True))
+        best = int(np.log(np.einsum("nfp,jnfp->jnf", chances, bells)).sum(axis=(1, 2)).argmax())
         if step or not timed:
             # Gains stay out of the means: in strong data they would absorb the effect of attention.
-            chances = softmax(logs + priors[best], axis=2)[:, meter.source]
-            fit.aligners = np.sum(chances * fit.turns, axis=2)
+            chances = softmax(logs + priors[best], axis=2)
+            fit.aligners = (chances @ fit.turns.T)[:, fit.flicker, np.arange(len(fit.turns))]
         if step in (4, 6):
             fit.distrust(log_sum(logs + priors[best]).sum(axis=1), jitters[best], spread)
     tried = [over_gain(fit.match, fit.energy, 1, each) + priors[best] for each in GAIN_SPREADS]

@@ -1,6 +1,8 @@
 """The field's standard template decoders: ensemble TRCA and TDCA, each with a filter bank."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache, reduce
 
 import numpy as np
 
@@ -12,18 +14,26 @@ from ._base import (
     check_count,
     check_frequencies,
     class_sums,
+    decimate,
+    decimation,
     harmonic_lines,
     sinusoids,
-    thin,
-    thinning,
     whitener,
 )
-from .bands import Bands, band_pass
-from .coding import find_coding
+from .bands import Bands, band_pass, band_weights, harmonic_bands
+from .coding import NONE, find_coding
 
 SHARPNESS = 30.0  # Turns a correlation into a rough log-probability.
 
-Model = tuple[np.ndarray, np.ndarray]  # a band's filters, and its templates after them
+
+@dataclass(eq=False)
+class Model:
+    """A band's filters, and its templates after them."""
+
+    filters: np.ndarray
+    templates: np.ndarray  # (classes, components, samples)
+    # For each length that was asked for: the templates' squared norms, and their projections.
+    sums: dict[int, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)
 
 
 class _FilterBank(Decoder):
@@ -32,31 +42,39 @@ class _FilterBank(Decoder):
     A band's model comes from sums over trials, so a fold only has to subtract its own.
     """
 
+    detects = True
     rate: float
     frequencies: Frequencies
     bands: Bands | None
 
     def _fit(self, X: np.ndarray, codes: np.ndarray) -> None:
-        self._rehearse(X, codes, [], [])
+        self._cross_validate(X, codes, [], [], np.ones(len(X)))
 
     def _scores(self, X: np.ndarray) -> np.ndarray:
         return self._compare(X[..., : self.n_samples_], self.models_)
 
-    def _rehearse(
-        self, X: np.ndarray, codes: np.ndarray, folds: Folds, lengths: Sequence[int]
+    def _cross_validate(
+        self,
+        X: np.ndarray,
+        codes: np.ndarray,
+        folds: Folds,
+        lengths: Sequence[int],
+        weights: np.ndarray,
     ) -> np.ndarray:
         frequencies = check_frequencies(self.rate, self.frequencies)
-        self.factor_ = 1 if self.bands else thinning(self.rate, self.frequencies)
+        self.factor_ = 1 if self.bands else decimation(self.rate, self.frequencies)
         self.rate_ = self.rate / self.factor_
-        low, top = frequencies.min(), min(max(90, 3 * frequencies.max()), 0.45 * self.rate_)
-        edges = [(m - 0.25) * low for m in (1, 2, 3)]  # Each drops one more harmonic.
-        self.bands_ = self.bands or [(edge, top) for edge in edges if edge < top]
+        self.bands_ = self.bands or harmonic_bands(self.rate_, frequencies)
         self._prepare(X, codes)
         masks = [*folds, ~np.any([np.zeros(len(X)), *folds], axis=0)]
-        parts = [(thin(X[mask], self.factor_), codes[mask]) for mask in masks if mask.any()]
+        parts = [
+            (decimate(X[mask], self.factor_), codes[mask], weights[mask])
+            for mask in masks
+            if mask.any()
+        ]
         models = []
         for band in self.bands_:
-            sums = [self._sums(band_pass(x, self.rate_, band), own) for x, own in parts]
+            sums = [self._sums(band_pass(x, self.rate_, band), *rest) for x, *rest in parts]
             whole = [np.sum(each, axis=0) for each in zip(*sums, strict=True)]
             rests = [
                 [a - b for a, b in zip(whole, part, strict=True)] for part in sums[: len(folds)]
@@ -69,21 +87,23 @@ class _FilterBank(Decoder):
             scores[:, test] = [self._compare(part[..., :length], model) for length in lengths]
         return scores
 
-    def _sums(self, X: np.ndarray, codes: np.ndarray) -> tuple[np.ndarray, ...]:
+    def _sums(
+        self, X: np.ndarray, codes: np.ndarray, weights: np.ndarray
+    ) -> tuple[np.ndarray, ...]:
         classes = len(self.classes_)
-        counts = np.bincount(codes, minlength=classes)[:, None, None]
-        return counts, class_sums(X, codes, classes), self._scatter(X, codes)
+        counts = np.bincount(codes, weights, classes)[:, None, None]
+        scatter = self._scatter(X * np.sqrt(weights)[:, None, None], codes)
+        return counts, class_sums(X, codes, classes, weights), scatter
 
     def _compare(self, X: np.ndarray, models: Sequence[Model]) -> np.ndarray:
-        scores, X = [], thin(X, self.factor_)
-        for band, (filters, templates) in zip(self.bands_, models, strict=True):
-            sources = centre(band_pass(self._filter(X, filters), self.rate_, band))
-            scores.append(self._correlate(sources, centre(templates[..., : sources.shape[2]])))
-        weights = np.arange(1, len(scores) + 1) ** -1.25 + 0.25
-        return SHARPNESS * np.average(scores, axis=0, weights=weights)
+        scores, X = [], decimate(X, self.factor_)
+        for band, model in zip(self.bands_, models, strict=True):
+            sources = centre(band_pass(self._filter(X, model.filters), self.rate_, band))
+            scores.append(self._correlate(sources, model))
+        return SHARPNESS * np.average(scores, axis=0, weights=band_weights(len(scores)))
 
     def _prepare(self, X: np.ndarray, codes: np.ndarray) -> None:
-        pass
+        self.family_ = np.zeros(len(self.classes_), int)
 
     def _scatter(self, X: np.ndarray, codes: np.ndarray) -> np.ndarray:
         raise NotImplementedError
@@ -94,8 +114,23 @@ class _FilterBank(Decoder):
     def _filter(self, X: np.ndarray, filters: np.ndarray) -> np.ndarray:
         return filters @ X
 
-    def _correlate(self, sources: np.ndarray, templates: np.ndarray) -> np.ndarray:
-        return _unit(sources) @ _unit(templates).T
+    def _bases(self, samples: int) -> np.ndarray:
+        """Return what a class's epochs are also projected on: (families, samples, sinusoids)."""
+        return np.zeros((1, samples, 0))
+
+    def _correlate(self, sources: np.ndarray, model: Model) -> np.ndarray:
+        """Correlate centred epochs with the templates, each followed by its projection."""
+        bases, family = self._bases(samples := sources.shape[2]), self.family_
+        templates = model.templates[..., :samples]
+        if samples not in model.sums:
+            lines = (centred := centre(templates)) @ bases[family]
+            model.sums[samples] = _squares(centred) + _squares(lines), lines
+        sizes, lines = model.sums[samples]
+        own = sources[:, None] @ bases
+        products = (sources.swapaxes(0, 1) @ templates.transpose(1, 2, 0)).sum(axis=0)
+        products += np.einsum("ncks,cks->nc", own[:, family], lines)
+        norms = np.sqrt((_squares(sources)[:, None] + _squares(own)[:, family]) * sizes)
+        return products / np.where(norms > 0, norms, 1)
 
 
 class TRCA(_FilterBank):
@@ -124,9 +159,13 @@ class TRCA(_FilterBank):
 
     def _solve(self, counts: np.ndarray, sums: np.ndarray, scatter: np.ndarray) -> Model:
         means = sums / counts
-        pairs = zip(means, scatter / counts, strict=True)
-        filters = np.vstack([_strongest(mean @ mean.T, total, 1) for mean, total in pairs])
-        return filters, filters @ means
+        sphere = whitener((scatter / counts).mean(axis=0))
+        total = sphere.T @ (scatter / counts) @ sphere + 1e-9 * np.eye(sphere.shape[1])
+        sides = np.linalg.solve(np.linalg.cholesky(total), sphere.T[None])
+        signal = sides @ (means @ means.swapaxes(1, 2)) @ sides.swapaxes(1, 2)
+        filters = np.einsum("ci,cij->cj", np.linalg.eigh(signal)[1][..., -1], sides)
+        filters = np.linalg.qr(filters, mode="r")  # These give the same scores from fewer rows.
+        return Model(filters, filters @ means)
 
 
 class TDCA(_FilterBank):
@@ -151,6 +190,8 @@ class TDCA(_FilterBank):
         How many multiples of each frequency the sinusoids hold.
     """
 
+    needs_coding = True
+
     def __init__(
         self,
         rate: float,
@@ -172,17 +213,19 @@ class TDCA(_FilterBank):
         step = max(1, round(self.rate_ / 250))
         self.lags_ = step * np.arange(check_count("delays", self.delays, 0) + 1)
         coding = find_coding(X, codes, self.classes_, self.rate, self.frequencies)
-        masks, self.family_ = np.unique(coding.mask, axis=0, return_inverse=True)
-        self.lines_ = [
-            harmonic_lines(self.rate_, coding.frequencies[mask], self.harmonics) for mask in masks
-        ]
+        mask = coding.mask | (coding.owners == NONE)[:, None]
+        masks, self.family_ = np.unique(mask, axis=0, return_inverse=True)
+        self.lines_ = tuple(
+            tuple(harmonic_lines(self.rate_, coding.frequencies[mask], self.harmonics))
+            for mask in masks
+        )
 
     def _delayed(self, X: np.ndarray) -> list[np.ndarray]:
         lags = np.minimum(self.lags_, X.shape[2] - 2)
         return [X[..., lag : X.shape[2] - lags[-1] + lag] for lag in lags]
 
-    def _bases(self, samples: int) -> list[np.ndarray]:
-        return [np.linalg.qr(sinusoids(self.rate_, lines, samples).T)[0] for lines in self.lines_]
+    def _bases(self, samples: int) -> np.ndarray:
+        return _sinusoid_bases(self.rate_, self.lines_, samples)
 
     def _scatter(self, X: np.ndarray, codes: np.ndarray) -> np.ndarray:
         copies = self._delayed(X)
@@ -202,33 +245,30 @@ class TDCA(_FilterBank):
         for mean, count, n in pairs:
             lines = mean @ bases[n]
             explained += count * (mean @ mean.T + lines @ lines.T)
-            grand[0] += count * mean
-            grand[1] += count * lines @ bases[n].T
+        for n, basis in enumerate(bases):
+            total = np.tensordot(counts.ravel() * (self.family_ == n), means, 1)
+            grand[0] += total
+            grand[1] += total @ basis @ basis.T
         between = explained - sum(half @ half.T for half in grand) / counts.sum()
         within = scatter - explained + 1e-6 * np.diag(np.diag(scatter))
-        filters = _strongest(between, within, self.components)
-        return filters, filters @ means
+        sphere = whitener(within)
+        filters = (sphere @ np.linalg.eigh(sphere.T @ between @ sphere)[1][:, -self.components :]).T
+        return Model(filters, filters @ means)
 
     def _filter(self, X: np.ndarray, filters: np.ndarray) -> np.ndarray:
         pairs = zip(np.split(filters, len(self.lags_), axis=1), self._delayed(X), strict=True)
-        return np.sum([part @ x for part, x in pairs], axis=0)
-
-    def _correlate(self, sources: np.ndarray, templates: np.ndarray) -> np.ndarray:
-        scores = np.empty((len(sources), len(templates)))
-        for n, basis in enumerate(self._bases(sources.shape[2])):
-            own = self.family_ == n
-            x, y = (np.dstack([each, each @ basis]) for each in (sources, templates[own]))
-            scores[:, own] = _unit(x) @ _unit(y).T
-        return scores
+        return reduce(np.add, (part @ x for part, x in pairs))
 
 
-def _strongest(signal: np.ndarray, noise: np.ndarray, count: int) -> np.ndarray:
-    """Return the filters, as rows, with the highest ratio of signal to noise."""
-    sphere = whitener(noise)
-    return (sphere @ np.linalg.eigh(sphere.T @ signal @ sphere)[1][:, -count:]).T
+@lru_cache(maxsize=64)
+def _sinusoid_bases(rate: float, sets: tuple[tuple[float, ...], ...], samples: int) -> np.ndarray:
+    """Return an orthonormal basis for each set of lines, padded with zeros to one width."""
+    bases = np.zeros((len(sets), samples, 2 * max(map(len, sets))))
+    for basis, lines in zip(bases, sets, strict=True):
+        found = np.linalg.qr(sinusoids(rate, np.array(lines), samples).T)[0]
+        basis[:, : found.shape[1]] = found
+    return bases
 
 
-def _unit(X: np.ndarray) -> np.ndarray:
-    rows = X.reshape(len(X), -1)
-    norms = np.linalg.norm(rows, axis=1, keepdims=True)
-    return rows / np.where(norms > 0, norms, 1)
+def _squares(X: np.ndarray) -> np.ndarray:
+    return np.einsum("...ij,...ij->...", X, X)

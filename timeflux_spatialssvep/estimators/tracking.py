@@ -6,8 +6,9 @@ import numpy as np
 from scipy.special import expit, softmax
 
 from ._base import adjoint
+from .linalg import log_sum
 from .lines import Spectra
-from .responses import Responses, log_sum, over_gain, phase_prior
+from .responses import Responses, over_gain, phase_prior
 from .shrinkage import MISFIT, posterior
 
 DELAYS = np.arange(-80, 81) * 1e-3  # s
@@ -38,15 +39,17 @@ def _wary_noise(model: Responses, spectra: Spectra) -> np.ndarray:
 
 
 def presence(model: Responses, spectra: Spectra, prior: np.ndarray) -> np.ndarray:
-    """Return the log-odds that each trial holds some target's response.
+    """Return the log-odds that each trial holds each class's response, (trials, classes).
 
     The alternative is noise, with at most the faint response of a flicker seen from the corner of
     the eye.
     """
     match, energy = model.compare(replace(spectra, noise=_wary_noise(model, spectra)))
-    there = log_sum(over_gain(match, energy, 1, GAINS[0]) + np.log(prior)).sum(axis=2)
+    there = log_sum(
+        over_gain(match, energy, 1, GAINS[0]) + np.log(prior)[model.meter.coding.seen]
+    ).sum(axis=2)
     faint = log_sum(over_gain(match, energy, 0, GAINS[1]) - np.log(match.shape[-1])).sum(axis=2)
-    return log_sum(there) - log_sum(faint)
+    return there - log_sum(faint)[:, None]
 
 
 class Tracker:
@@ -109,9 +112,11 @@ class Tracker:
         before = log_sum(TEMPER * self.calibrated.scores(spectra, self.prior)[0])
         scores = self.drifted.scores(spectra, self.prior)[0]
         # A trial with no response must teach nothing, or a long rest would become a target.
-        present = expit(presence(self.drifted, spectra, self.prior)[0])
+        present = expit(log_sum(presence(self.drifted, spectra, self.prior)[0]))
         if present < 0.5:
-            present = expit(presence(self.drifted, spectra, self._anywhere @ self._kernel)[0])
+            present = expit(
+                log_sum(presence(self.drifted, spectra, self._anywhere @ self._kernel)[0])
+            )
         if present < 0.5:
             return
         gain = np.clip(log_sum(TEMPER * scores) - before, -4, 4)
@@ -123,7 +128,8 @@ class Tracker:
 
     def _follow_latency(self, logs: np.ndarray) -> None:
         peaks = logs.max(axis=2, keepdims=True)
-        by_delay = np.log(np.einsum("cfp,fdp->cfd", np.exp(logs - peaks), self._kernel)) + peaks
+        kernel = self._kernel[self.calibrated.meter.coding.seen]
+        by_delay = np.log(np.einsum("cfp,cfdp->cfd", np.exp(logs - peaks), kernel)) + peaks
         self._belief = softmax(np.log(self._belief) + log_sum(TEMPER * by_delay.sum(axis=1), 0))
         self._belief = (1 - HAZARD) * self._belief + HAZARD * self._anywhere
 
@@ -133,11 +139,12 @@ class Tracker:
         """Share the trial out among the classes, with its latency and gain taken out."""
         old, meter = self.calibrated, self.calibrated.meter
         shares = softmax(TEMPER * self.drifted.scores(spectra, self.prior)[0])
-        chances = softmax(over_gain(match, energy, 1, old.gain_spread) + np.log(self.prior), axis=2)
+        logs = over_gain(match, energy, 1, old.gain_spread) + np.log(self.prior)[meter.coding.seen]
+        chances, flicker = softmax(logs, axis=2), meter.source * meter.coding.shared
         variance = 1 / (old.gain_spread**-2 + energy)
         gains = variance * (match + old.gain_spread**-2)
-        aligners = np.sum((chances * gains)[:, meter.source] * old.turns, axis=2)
-        squares = np.sum(chances * (gains**2 + variance), axis=2)[:, meter.source]
+        aligners = np.sum((chances * gains)[:, flicker] * old.turns, axis=2)
+        squares = np.sum(chances * (gains**2 + variance), axis=2)[:, flicker]
         weights = present * shares * self._mask / spectra.noise[0, :, None]
         values = old.project(spectra)[0]
         residuals = values[..., None] * aligners.T[:, None] - old.means * squares.T[:, None]

@@ -1,38 +1,43 @@
 """What surrounds a decoder in use: bad channels, idleness, and changes since the calibration."""
 
 from collections import deque
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import fft, ndimage
-from scipy.special import expit
 
 from ._base import centre, class_sums, whitener
-from .blend import Blend, Calibrated
+from .auto import Auto
+from .blend import NATS, Blend, Calibrated
+from .idle import IdleDetector
 from .likelihood import Likelihood
-from .responses import log_sum
 from .tracking import Tracker, presence
+from .weighting import fit_weights
 
-# Log-odds against a selection beforehand. Noise alone seldom overcomes them, however often tried.
-RELUCTANCE = 1.5
 CHANGED = 0.35  # a share of the topographies' size
+MOST_MISSED = 0.2  # the share of meant selections that idle may lose without a warning
 
 
 class Watch:
-    """Scores epochs with a fitted blend, and keeps a likelihood model beside it as a lookout."""
+    """Scores epochs with a fitted blend, and follows the response with a likelihood model.
+
+    `fit` fits another blend on the same calibration. With `false_selections` a minute, it also
+    tells intent from rest, of which `rest` may hold epochs.
+    """
 
     def __init__(
         self,
         blend: Blend,
         rate: float,
         X: np.ndarray,
-        y: ArrayLike,
-        groups: ArrayLike | None,
-        gate: bool,
+        codes: np.ndarray,
+        fit: Callable[[Blend], Blend],
         adapt: bool,
+        false_selections: float | None,
+        rest: np.ndarray | None,
     ) -> None:
-        self._blend, self._rate, self._gate, self._adapt = blend, rate, gate, adapt
+        self._blend, self._rate, self._adapt = blend, rate, adapt
         names = _parameter(blend, "channels")
         known = np.shape(names) == X.shape[1:2]
         self._names = (
@@ -42,21 +47,29 @@ class Watch:
         )
         self._bad: deque[np.ndarray] = deque(maxlen=3)
 
-        lookout = next(iter(blend.members_.values()))
-        self._inside, self._solo = isinstance(lookout, Likelihood), blend
-        if not isinstance(lookout, Likelihood):
+        # Idle needs all of `auto`'s evidence, and the tracker a likelihood.
+        self._helper, leader = blend, next(iter(blend.members_.values())).decoder
+        if not (
+            isinstance(blend, Auto) or (isinstance(leader, Likelihood) and not false_selections)
+        ):
             frequencies = _parameter(blend, "frequencies")
-            lookout = Likelihood(rate, _flicker(X, y, rate) if frequencies is None else frequencies)
-            if adapt or gate:
-                self._solo = Calibrated(lookout, rate).fit(X, y, groups)
-                (lookout,) = self._solo.members_.values()
-            else:
-                lookout.fit(X, y)
-        self._model = lookout.model_
+            frequencies = _flicker(X, codes, rate) if frequencies is None else frequencies
+            alone = Calibrated(Likelihood(rate, frequencies), rate)
+            self._helper = fit(Auto(rate, frequencies) if false_selections else alone)
+        self._name, self._member = next(iter(self._helper.members_.items()))
+        self._model = self._member.decoder.model_
         self._tracker = Tracker(self._model)
-        held_out = self._solo.held_out_
-        weak = log_sum(held_out) - np.log(held_out.shape[1]) < RELUCTANCE + 0.5
-        self._missed = float(weak.mean()) if gate and len(weak) else 0.0
+        held_out = self._helper.held_out_
+        self._alone = fit_weights(
+            held_out.scores[:1],
+            held_out.codes,
+            np.array(held_out.lengths),
+            np.array([NATS]),
+            held_out.worth,
+        )
+        self._idle = None
+        if false_selections:
+            self._idle = IdleDetector(self._helper, X, codes, rest, false_selections)
 
     def weigh(self, x: np.ndarray) -> tuple[np.ndarray, float] | None:
         """Return the classes' log-probabilities, less a constant, and the chance of any intent.
@@ -67,28 +80,41 @@ class Watch:
         if bad.all():
             return None
         X = self._blend.repair_.apply(x, bad)[None]
-        if not (self._adapt or self._gate):
-            return self._blend.mix(X)[0], 1.0
-        tracker, spectra = self._tracker, self._model.meter.measure(X)
+        if not (self._adapt or self._idle):
+            return self._blend.mix(self._blend.reduce(X), {})[0], 1.0
+        tracker, spectra = self._tracker, self._model.meter.measure(self._helper.reduce(X))
         model, prior = (
             (tracker.model, tracker.prior) if self._adapt else (self._model, self._model.prior)
         )
-        own = model.scores(spectra, prior)
-        if self._adapt and tracker.change > CHANGED and model.meter.coding.shared:
-            scores = self._solo.solo_.at(X.shape[2])[0] * own  # The other decoders are out of date.
+        if self._adapt and tracker.delay:
+            X = ndimage.shift(X, (0, 0, -tracker.delay * self._rate), mode="mirror")
+        known, present = {self._name: model.scores(spectra, prior)}, {}
+        if self._idle:
+            reduced = self._helper.reduce(X)
+            for name in self._idle.names[1:]:
+                known[name], present[name] = self._helper.members_[name].decoder._detect(reduced)
+            present[self._name] = presence(model, spectra, prior)
+        if (
+            self._adapt
+            and tracker.change > CHANGED
+            and not model.meter.coding.distinct
+            and model.meter.coding.shared
+        ):
+            # The other decoders are out of date.
+            scores = self._alone.at(X.shape[2])[0] * self._member.soften(known[self._name])
         else:
-            if self._adapt and tracker.delay:
-                X = ndimage.shift(X, (0, 0, -tracker.delay * self._rate), mode="mirror")
-            scores = self._blend.mix(X, own if self._inside else None)
-        odds = presence(model, spectra, prior)[0] - RELUCTANCE if self._gate else np.inf
-        return scores[0], float(expit(odds))
+            scores = self._blend.mix(
+                self._blend.reduce(X), known if self._helper is self._blend else {}
+            )
+        return scores[0], self._idle.probability(present, scores, X.shape[2]) if self._idle else 1.0
 
     def learn(self, x: np.ndarray) -> None:
         """Take in a finished trial."""
         bad = self._blend.repair_.find(x)
         self._bad.append(bad)
         if not bad.all():
-            self._tracker.learn(self._model.meter.measure(self._blend.repair_.apply(x, bad)[None]))
+            X = self._helper.reduce(self._blend.repair_.apply(x, bad)[None])
+            self._tracker.learn(self._model.meter.measure(X))
 
     @property
     def warnings(self) -> dict[str, str]:
@@ -115,11 +141,11 @@ class Watch:
                 "The response's pattern on the scalp has changed since the calibration. "
                 f"{remedy}; if errors grow, check the cap and calibrate again."
             )
-        if self._missed > 0.2:
+        if self._idle and self._idle.missed > MOST_MISSED:
             texts["idle"] = (
-                f"In {self._missed:.0%} of the calibration, the response was too weak to tell from "
+                f"In {self._idle.missed:.0%} of the calibration, the response was too weak to tell from "
                 "rest, so many selections will be missed. Check the electrodes at the back of the "
-                "head, lengthen the window, or turn the idle state off."
+                "head, lengthen the window, allow more false selections, or turn idle off."
             )
         return texts
 
@@ -130,12 +156,11 @@ def _parameter(estimator: Any, name: str) -> Any:
     return next((value for value in found if value is not None), None)
 
 
-def _flicker(X: np.ndarray, y: ArrayLike, rate: float) -> float:
+def _flicker(X: np.ndarray, codes: np.ndarray, rate: float) -> float:
     """Find the flicker frequency, for an estimator that does not state it.
 
     It is the one whose first harmonics repeat best from trial to trial.
     """
-    codes = np.unique(np.asarray(y), return_inverse=True)[1]
     X = centre(np.diff(X))
     X = whitener((X @ X.swapaxes(1, 2)).mean(axis=0)).T @ X
     size = max(round(20 * rate), X.shape[2])

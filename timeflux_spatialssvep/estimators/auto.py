@@ -1,0 +1,106 @@
+"""The default decoder, and its variant for set-ups with no usable timing."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ._base import Frequencies, Positions
+from .blend import NATS, Blend, Member
+from .coding import NONE, Coding
+from .fbcca import FBCCA
+from .likelihood import ONSET, Likelihood, OnsetLikelihood
+from .power import AlphaPower, LineAmplitudes, LinePower
+from .snr import line_filters
+from .templates import TDCA, TRCA
+
+FLOOR = 0.2  # the likely weight of FBCCA's standard scores, beside line power
+# With many frequencies, every member is slow, so the channels are first reduced to this many.
+COMPONENTS = 12
+TDCA_CHANNELS = 64  # Its cost grows with the cube of the channels.
+
+
+class Auto(Blend):
+    """A blend of decoders, each with the weight that it earns in cross-validation.
+
+    The log-probability of class c after n samples is ``sum_m w_m(n) * score_m(c)``, less a
+    constant. Some members always count. If each class has its own frequency, these are filter-bank
+    CCA and line power, which need little or no calibration. Otherwise it is the likelihood decoder,
+    with line power if there are several frequencies or a class for rest.
+
+    The others must beat chance alone, and then improve the blend: the likelihood and TDCA; TRCA
+    with several frequencies; amplitudes and alpha power if all are seen together, as in covert
+    attention; and the onset likelihood when one frequency is hard to decode.
+
+    Parameters
+    ----------
+    rate : float
+        Sampling rate, in Hz.
+    frequencies : float, list of float, or dict
+        Flicker frequencies in Hz, or each label's.
+    channels : list of str, optional
+        Their names, for warnings.
+    positions : dict, optional
+        Each label's (x, y).
+    """
+
+    coding_: Coding
+    _timed = True
+
+    def __init__(
+        self,
+        rate: float,
+        frequencies: Frequencies,
+        channels: Sequence[str] | None = None,
+        positions: Positions | None = None,
+    ) -> None:
+        self.rate = rate
+        self.frequencies = frequencies
+        self.channels = channels
+        self.positions = positions
+
+    def _flicker(self) -> tuple[float, Any]:
+        return self.rate, self.frequencies
+
+    def _filters(self, X: np.ndarray) -> np.ndarray | None:
+        if self.coding_.shared or X.shape[1] <= COMPONENTS:
+            return None
+        return line_filters(X, self.rate, self.coding_.frequencies, COMPONENTS)
+
+    def _members(self, X: np.ndarray) -> dict[str, Member]:
+        rate, coding = self.rate, self.coding_
+        several = len(coding.frequencies) > 1
+        likelihood = Likelihood(rate, coding, self.positions, timed=self._timed)
+        name = "likelihood" if self._timed else "phase-free likelihood"
+        apart = coding.distinct and not coding.together
+        members = {name: Member(likelihood, 0 if apart else NATS)}
+        if several or NONE in coding.owners:
+            members["line power"] = Member(LinePower(rate, coding), 0 if coding.together else NATS)
+        if coding.distinct:
+            members["FBCCA"] = Member(FBCCA(rate, coding), FLOOR if apart else 0)
+        if coding.together:
+            members["line amplitudes"] = Member(LineAmplitudes(rate, coding))
+            members["alpha power"] = Member(AlphaPower(rate))
+        if self._timed and X.shape[1] <= TDCA_CHANNELS:
+            members["TDCA"] = Member(TDCA(rate, coding))
+        if self._timed and not coding.shared:
+            members["TRCA"] = Member(TRCA(rate, coding))
+        return members
+
+    def _reserves(self) -> dict[str, Member]:
+        long = self.n_samples_ >= 2 * ONSET * self.rate
+        if not (self._timed and long and len(self.coding_.frequencies) == 1):
+            return {}
+        return {
+            "onset likelihood": Member(OnsetLikelihood(self.rate, self.coding_, self.positions))
+        }
+
+
+class PhaseFree(Auto):
+    """For set-ups with no usable timing. The parameters are those of `Auto`.
+
+    It is `Auto` without templates, and with every phase equally likely. That leaves the power, the
+    topography, and the phases of the channels and harmonics relative to each other.
+    """
+
+    _timed = False

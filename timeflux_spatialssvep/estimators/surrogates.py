@@ -1,0 +1,37 @@
+"""EEG like a calibration's, but with no response in it."""
+
+import numpy as np
+from scipy import fft
+
+from ._base import centre, harmonic_lines, sinusoids, spaced
+
+HARMONICS = 5
+STEP = 3  # bins from a removed line to those that stand in for it
+
+
+def surrogates(X: np.ndarray, rate: float, flickers: list[np.ndarray], count: int) -> np.ndarray:
+    """Return `count` epochs with the cross-spectra of `X`, and random phases.
+
+    Each trial first loses the harmonics of its `flickers`, and nearby frequencies fill the gaps.
+    Its other rhythms stay, such as alpha, or the faint response to a flicker that it ignored.
+
+    References
+    ----------
+    Prichard and Theiler (1994). Generating surrogate data for time series with several
+    simultaneously measured variables. Phys. Rev. Lett. 73, 951.
+    """
+    random, samples = np.random.default_rng(0), X.shape[2]
+    bins, made = np.arange(samples // 2 + 1), []
+    for trial in np.resize(spaced(len(X), count), count):
+        # Differences are nearly white, so that the epoch's ends leak little.
+        x = centre(np.diff(X[trial], prepend=X[trial, :, :1]))
+        source = bins
+        if len(flickers[trial]):
+            lines = harmonic_lines(rate, list(flickers[trial]), HARMONICS)
+            waves = centre(sinusoids(rate, lines, samples))
+            x = x - x @ waves.T @ np.linalg.solve(waves @ waves.T + np.eye(len(waves)), waves)
+            gaps = abs(bins[:, None] - lines * samples / rate).min(axis=1) < 1
+            source = np.where(gaps, bins + random.choice([-STEP, STEP], len(bins)), bins)
+        spectrum = fft.rfft(x)[:, source.clip(1, bins[-1])] * (bins > 0)
+        made.append(fft.irfft(spectrum * np.exp(2j * np.pi * random.random(len(bins))), samples))
+    return centre(np.cumsum(made, axis=2))
