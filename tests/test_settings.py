@@ -92,6 +92,64 @@ def test_settings_that_do_not_go_together_are_refused(app, settings, message):
         plan(app, **settings)
 
 
+EXTERNAL = {"MARKERS": "Stim", "WINDOW": "0,1", "TRAIN": "20"}
+
+
+def params(made, *parts):
+    return {node.id: node.params for node in load_parts(parts, made).nodes}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("10,12", [10, 12]),
+        ("8,5; 12", [8.5, 12]),
+        ("[10, 12.5]", [10, 12.5]),
+        ("a=10, b b=12.5,7=10", {"a": 10, "b b": 12.5, "7": 10}),
+        ("a=10; b=12 c=15 , d=20", {"a": 10, "b": 12, "c": 15, "d": 20}),
+    ],
+)
+def test_frequencies_are_a_list_or_each_labels(text, expected):
+    assert expected == read_settings({"FREQUENCY": text}).FREQUENCY
+
+
+def test_each_labels_frequency_reaches_the_decoder_and_a_list_the_other_nodes():
+    settings = read_settings(EXTERNAL, {"FREQUENCY": {"b": 12, 7: 10, "c": 12}})
+    made = make_plan(settings, "external")
+    assert (made["paradigm"].labels, made["paradigm"].frequencies) == (["b", "7", "c"], [12, 10])
+    found = params(made, "parts/epochs.yaml", "parts/decoders/default.yaml")
+    assert found["decoder"]["frequencies"] == {"b": 12, "7": 10, "c": 12}
+    assert found["epochs"]["frequency"] == 12
+    assert params(made, "parts/decoders/steps.yaml")["decoder"]["frequencies"] == [12, 10]
+    covert = params(plan("covert_dots"), "parts/decoders/default.yaml")["decoder"]
+    assert covert["frequencies"] == {"blue": [10, 12], "red": [12, 10]}
+
+
+def test_false_selections_reach_the_decoder_and_turn_idle_on():
+    def decoding(**settings):
+        found = params(plan("covert_dots", **settings), "parts/decoders/default.yaml")["decoder"]
+        return found["false_selections"], found["idle"]
+
+    assert decoding() == (1, False) and decoding(FALSE_SELECTIONS="0,5") == (0.5, True)
+    assert decoding(FALSE_SELECTIONS="2", IDLE="no") == (2, False)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"FREQUENCY": "a=10,b=12", "EVENTS": "a,b,c"}, "no frequency is given for 'c'"),
+        ({"FREQUENCY": "a=10,B=12", "EVENTS": "a,b"}, "given for 'B', but the classes are a, b"),
+        ({"FREQUENCY": "a=10,12"}, "FREQUENCY: '12' has no label"),
+        ({"FREQUENCY": "a=10,b=0"}, "FREQUENCY: .*above 0 Hz"),
+        ({"FREQUENCY": "10,12"}, "needs EVENTS"),
+        ({"FREQUENCY": "a=10,b=12", "FALSE_SELECTIONS": "0"}, "must be greater than 0"),
+    ],
+)
+def test_an_external_stimulus_that_is_badly_described_is_refused(settings, message):
+    with pytest.raises(ValueError, match=message):
+        plan("external", **EXTERNAL | settings)
+
+
 @pytest.mark.parametrize("text", ["no", "007", 'a: "b" #c', "{{ PORT }}", "__value_0__", "水\\n"])
 def test_a_settings_text_reaches_its_node_as_text(text):
     part = load_parts(["parts/outputs.yaml"], plan(PARTICIPANT=text, RECORD="1", LSL_OUT=text))

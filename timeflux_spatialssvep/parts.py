@@ -10,6 +10,7 @@ import jinja2
 import pydantic
 from pydantic import BaseModel, ConfigDict, Field
 
+from .frequencies import distinct
 from .locations import find
 from .settings import SettingError
 from .userfiles import closest, explain, parse_yaml, read_text, suggest
@@ -65,7 +66,13 @@ _KEYS = ("nodes", "edges", "feedback", "id", "module", "class", "params", "sourc
 
 
 def load_parts(names: Iterable[str], variables: Mapping[str, Any]) -> Part:
-    """Return the named parts as one. In a name, `$SETTING` stands for that setting's value."""
+    """Return the named parts as one. In a name, `$SETTING` stands for that setting's value.
+
+    The variable `frequencies` may be a list or each label's. A part gets it as it is under
+    `label_frequencies`, and as a plain list under its own name.
+    """
+    if stated := variables.get("frequencies"):
+        variables = {**variables, "frequencies": distinct(stated), "label_frequencies": stated}
     whole = Part()
     for name in names:
         part = _read(_locate(name, variables), variables)

@@ -10,6 +10,7 @@ from .io import Recording, read_recording, safe_name
 from .locations import PAGES, find
 from .paradigms import Filters, Paradigm
 from .paradigms.description import RULES
+from .paradigms.labels import check_stated
 from .paradigms.loading import check_paradigm, merge, read_paradigm
 from .settings import SettingError, Settings
 
@@ -32,19 +33,24 @@ def make_plan(settings: Settings, source: str, wired: bool = False) -> dict[str,
     else:
         content, name = _read(settings, source)
     content = merge(content, _changes(settings))
+    foreign = recording is not None and not recording.settings.get("paradigm")
+    if isinstance(settings.FREQUENCY, dict) and (foreign or "targets" not in content):
+        settings.EVENTS = settings.EVENTS or list(settings.FREQUENCY)
     if own_stimulus := content.get("rules") == "external":
         settings.SOURCE = settings.SOURCE if "SOURCE" in settings.model_fields_set else "lsl"
         content = external.describe_stimulus(content, settings)
         external.check_settings(settings, wired)
     _complete(settings, own_stimulus)
     paradigm = check_paradigm(content, "Your own stimulus" if own_stimulus else name)
+    check_stated(settings.FREQUENCY, settings.EVENTS or paradigm.labels, "Setting FREQUENCY")
+    # The labels of another product's file are not those of the app that replays it.
+    told = paradigm.frequencies if foreign and not own_stimulus else paradigm.label_frequencies
     if paradigm.rules == "timing" and not settings.PHOTODIODE:
         if settings.SOURCE != "simulator":
             raise ValueError("The timing test needs a photodiode. Name it: -e PHOTODIODE=CHANNEL.")
         settings.PHOTODIODE = "photodiode"
     simulated = settings.SIMULATED or bool(recording and recording.settings.get("simulated"))
     shared = find("../apps/shared/")
-    foreign = recording is not None and not recording.settings.get("paradigm")
     osc_host, _, osc_port = (settings.OSC_OUT or "").rpartition(":")
     if osc_port and not 0 < int(osc_port) < 65536:
         raise ValueError(f"Setting OSC_OUT: there is no port {osc_port}.")
@@ -53,7 +59,7 @@ def make_plan(settings: Settings, source: str, wired: bool = False) -> dict[str,
         | decoding_plan(paradigm)
         | {
             "DECODER": paradigm.decoding.decoder,
-            "frequencies": settings.FREQUENCY or paradigm.frequencies,
+            "frequencies": settings.FREQUENCY or told,
             "drop": [settings.TRIGGER] if own_stimulus and settings.TRIGGER else [],
             "positions": None if foreign else paradigm.positions,
             "recording": recording,
@@ -94,7 +100,7 @@ def decoding_plan(paradigm: Paradigm) -> dict[str, Any]:
         "paradigm": paradigm,
         "filters": paradigm.filters,
         "window": paradigm.timing.window,
-        "frequencies": paradigm.frequencies,
+        "frequencies": paradigm.label_frequencies,
         "positions": paradigm.positions,
         "decoding": paradigm.decoding,
         "rejection": paradigm.calibration,
@@ -137,6 +143,7 @@ def _changes(settings: Settings) -> dict[str, dict[str, Any]]:
         "DECODER": ("decoding", "decoder"),
         "STOP": ("decoding", "stop"),
         "IDLE": ("decoding", "idle"),
+        "FALSE_SELECTIONS": ("decoding", "false_selections"),
         "ADAPT": ("decoding", "adapt"),
         "MAINS": ("filters", "notch"),
         "CHANNELS": ("filters", "channels"),
@@ -151,6 +158,8 @@ def _changes(settings: Settings) -> dict[str, dict[str, Any]]:
             changes.setdefault(section, {})[key] = None if off else value
     if settings.MAINS is not None:
         changes["filters"]["measure_mains"] = False
+    if settings.FALSE_SELECTIONS:
+        changes["decoding"].setdefault("idle", True)
     if settings.ROUNDS:
         changes["calibration"]["min_rounds"] = None
     if settings.PHOTODIODE:

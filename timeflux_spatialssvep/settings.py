@@ -6,11 +6,12 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 import pydantic
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Tag
 
+from .frequencies import parse_frequencies
 from .limits import MAX_RATE
 from .units import check_unit
-from .userfiles import explain
+from .userfiles import BY_SHAPE, explain
 
 PREFIX = "SPATIALSSVEP_"
 
@@ -34,6 +35,12 @@ def _numbers(value: Any) -> Any:
     value = value.strip("[]() ")
     parts = re.split(r",?[\s;]+", value) if re.search(r"[\s;]", value) else value.split(",")
     return [_number(part) for part in parts]
+
+
+def _frequencies(value: Any) -> Any:
+    if isinstance(value, str) and "=" in value:  # Spaces or semicolons may part the labels too.
+        return parse_frequencies(re.sub(r"(=\s*[\d.]+)[;\s]+(?![;\s]*,)", r"\1,", value))
+    return [value] if isinstance(value, int | float) else _numbers(value)
 
 
 def _names(value: Any) -> Any:
@@ -62,6 +69,12 @@ Names = Annotated[list[str], BeforeValidator(_names)]
 File = Annotated[str, BeforeValidator(_path)]
 Part = Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]+$")]
 Port = Annotated[int, Field(ge=1, le=65535)]
+Hertz = Annotated[float, Field(gt=0)]
+Flicker = Annotated[
+    Annotated[list[Hertz], Tag("list[]")] | Annotated[dict[str, Hertz], Tag("dict[]")],
+    BY_SHAPE,
+    BeforeValidator(_frequencies),
+]
 
 
 class Settings(BaseModel):
@@ -107,6 +120,9 @@ class Settings(BaseModel):
     """The confidence at which to decide early, or `off`. By default the paradigm's."""
     IDLE: bool | None = None
     """Select nothing when no target is looked at. By default the paradigm's."""
+    FALSE_SELECTIONS: Annotated[Number, Field(gt=0)] | None = None
+    """The false selections that idle may let through in a minute of flicker. It turns `IDLE` on,
+    unless that is set. By default the paradigm's, which is 1 in every shipped app."""
     ADAPT: bool | None = None
     """Let the decoder follow slow changes. By default the paradigm's."""
     MAINS: Annotated[Literal[0, 50, 60], BeforeValidator(lambda v: int(_off(v)))] | None = None
@@ -151,7 +167,8 @@ class Settings(BaseModel):
     TRAIN: Annotated[int, Field(ge=0)] | None = None
     """`external` and `replay`: calibrate on this many trials, and decode the rest."""
     EVENTS: Names | None = None
-    """`external` and `replay`: the markers that are classes."""
+    """`external` and `replay`: the markers that are classes. By default the labels in
+    `FREQUENCY`."""
     MARKERS: str | None = None
     """`external`: the name of the LSL stream of markers."""
     TRIGGER: str | None = None
@@ -167,10 +184,9 @@ class Settings(BaseModel):
     """`external`: the marker that ends a calibration."""
     WINDOW: Annotated[tuple[float, float], BeforeValidator(_numbers)] | None = None
     """Start and stop of the data, in seconds after the onset. By default the paradigm's."""
-    FREQUENCY: Annotated[list[Annotated[float, Field(gt=0)]], BeforeValidator(_numbers)] | None = (
-        None
-    )
-    """`external` and `replay`: the flicker frequencies. For a replay, by default the paradigm's."""
+    FREQUENCY: Flicker | None = None
+    """`external` and `replay`: the flicker frequencies, such as `10,12`, or each label's, such as
+    `left=10,right=12`. For a replay, by default the paradigm's."""
     LSL_OUT: str | None = None
     """Send the LSL streams `NAME-selections` and `NAME-markers`, with this as NAME."""
     OSC_OUT: Annotated[str, Field(pattern=r"^([A-Za-z0-9.-]+:)?\d{1,5}$")] | None = None

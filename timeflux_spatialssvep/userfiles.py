@@ -127,6 +127,15 @@ def explain(error: pydantic.ValidationError, keys: Iterable[str] = ()) -> tuple[
     return key, reason
 
 
+def _shape(value: Any) -> str:
+    return "dict[]" if isinstance(value, dict) else "list[]"
+
+
+# Chooses between the members of a union that are tagged `dict[]` and `list[]`, so that a fault is
+# explained by the form that the user wrote. `explain` leaves such tags out of a key.
+BY_SHAPE = pydantic.Discriminator(_shape)
+
+
 def _is_type(part: str | int) -> bool:
     """Whether this part of a fault's place names a member of a union, and not a key."""
     return bool(re.fullmatch(r"float|int|str|bool|Paradigm|constrained-.*|.*\[.*", str(part)))

@@ -19,6 +19,7 @@ export function calibration({ phase, progress, result, operator, following }) {
       ]),
     result ? confusion(result) : el("p", { class: "quiet" }, "No accuracy has been estimated yet."),
     result?.decoder && el("p", { class: "quiet" }, `Decoder: ${result.decoder}`),
+    ...operator.remarks.map((text) => el("p", { class: "remark" }, text)),
     operator.calibration && el("p", { class: "quiet" }, `File: ${operator.calibration}`),
   ];
 }

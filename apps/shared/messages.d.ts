@@ -111,6 +111,8 @@ export interface Operator {
   calibrations: string[];
   excluded: string[];
   display: boolean;
+  /** What the decoder took that nobody told it. */
+  remarks: string[];
   score: {
     selections: number;
     accuracy: number | null;

@@ -46,6 +46,7 @@ graphs:
             "5": [-8.5, -8.5], "6": [-12, 0], "7": [-8.5, 8.5], "8": [0, 12], "9": [8.5, 8.5]}
           stop: 0.95
           idle: true
+          false_selections: 1
           adapt: true
       - id: quality  # Report each electrode's state, the strength of the SSVEP and traces to draw
         module: timeflux_spatialssvep.nodes

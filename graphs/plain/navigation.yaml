@@ -45,6 +45,7 @@ graphs:
           positions: {N: [0, 8], E: [8, 0], S: [0, -8], W: [-8, 0]}
           stop: 0.95
           idle: true
+          false_selections: 1
           adapt: true
       - id: quality  # Report each electrode's state, the strength of the SSVEP and traces to draw
         module: timeflux_spatialssvep.nodes

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..estimators import DECODERS
+from ..frequencies import distinct
 from ..io import Recording
 from ..limits import MAX_RATE
 from ..mains import MAINS
@@ -35,6 +36,8 @@ class AsRun:
 
     Attributes
     ----------
+    label_frequencies : dict or None
+        Each label's frequency, if the decoder was told that and not just `frequencies`.
     drop : list of str
         Channels that were no EEG, whatever their names.
     other_signal : str or None
@@ -53,13 +56,17 @@ class AsRun:
     other_signal: str | None = None
     other_decoder: list[Node] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    label_frequencies: dict[str, Any] | None = None
 
     @classmethod
     def described(cls, paradigm: Paradigm | None) -> "AsRun":
         """Return what a paradigm says, with no graph to say otherwise."""
         if paradigm is None:
             return cls()
-        return cls(paradigm, paradigm.filters, paradigm.timing.window, paradigm.frequencies)
+        run = cls(paradigm, paradigm.filters, paradigm.timing.window, paradigm.frequencies)
+        if isinstance(known := paradigm.label_frequencies, dict):
+            run.label_frequencies = known
+        return run
 
 
 def as_run(recording: Recording) -> AsRun:
@@ -151,13 +158,15 @@ def _is_usual(name: str, params: Mapping[str, Any], run: AsRun) -> bool:
 def _follow_decoder(run: AsRun, nodes: list[Node]) -> None:
     params = nodes[0].get("params") or {}
     if stated := params.get("frequencies"):
-        run.frequencies = [float(f) for f in (stated if isinstance(stated, list) else [stated])]
+        run.frequencies = distinct(stated)
+        run.label_frequencies = dict(stated) if isinstance(stated, Mapping) else None
     places = {label: tuple(place) for label, place in (params.get("positions") or {}).items()}
     usual = places == (run.paradigm.positions if run.paradigm else {})
     named = own_class(nodes[0]) == "Decoder" and not (
         params.get("steps") or params.get("idle_label")
     )
-    decoding = {"decoder": "auto", "stop": None, "idle": False, "adapt": False}
+    decoding: dict[str, Any] = {"decoder": "auto", "stop": None, "idle": False, "adapt": False}
+    decoding["false_selections"] = Decoding().false_selections
     decoding |= {key: params[key] for key in decoding if key in params}
     # Without a paradigm, the analyses use the default decoder.
     if len(nodes) == 1 and named and usual and (run.paradigm or decoding["decoder"] == "auto"):

@@ -76,7 +76,21 @@ def assemble(
         )
     if part.has("source") and inputs.signal:
         logger.warning("The signal that comes to App is not used: SOURCE is %s.", plan["SOURCE"])
+    for name in _unheeded(part, plan):
+        logger.warning("%s is not passed on by the decoder's part, in parts/decoders.", name)
     return part, plan
+
+
+def _unheeded(part: Part, plan: Mapping[str, Any]) -> list[str]:
+    """Name what the user has set and no node is told, as with a lab's own or an older part."""
+    values = [node.params for node in part.nodes]
+    lacking = {
+        "FALSE_SELECTIONS": plan["FALSE_SELECTIONS"]
+        and not any("false_selections" in params for params in values),
+        "Each label's FREQUENCY": isinstance(plan["FREQUENCY"], dict)
+        and not any(isinstance(params.get("frequencies"), dict) for params in values),
+    }
+    return [name for name, lacks in lacking.items() if lacks]
 
 
 def _guard_outputs(part: Part) -> Part:

@@ -4,7 +4,9 @@ from typing import Any
 
 import pydantic
 
+from ..frequencies import distinct
 from ..paradigms import Filters
+from ..paradigms.labels import check_stated
 from ..settings import Settings
 
 _EXAMPLE = "-e MARKERS=Stim -e EVENTS=left,right -e FREQUENCY=15 -e WINDOW=0.15,2 -e TRAIN=40"
@@ -17,11 +19,14 @@ def describe_stimulus(content: dict[str, Any], settings: Settings) -> dict[str, 
     if settings.EVENTS:
         labels = settings.EVENTS
         content["targets"] = [known.get(each, {"label": each, "x": 0, "y": 0}) for each in labels]
-    if settings.FREQUENCY:
-        content["stimuli"] = [{"size": 1, "frequency": hertz} for hertz in settings.FREQUENCY]
+    if stated := settings.FREQUENCY:
+        if isinstance(content.get("targets"), list):
+            content["targets"] = _with_frequencies(content["targets"], stated)
+        frequencies = distinct(stated) if isinstance(stated, dict) else stated
+        content["stimuli"] = [{"size": 1, "frequency": hertz} for hertz in frequencies]
         try:
             filters = Filters.model_validate(content.get("filters") or {})
-            content["filters"] = filters.widened(settings.FREQUENCY).model_dump(mode="json")
+            content["filters"] = filters.widened(frequencies).model_dump(mode="json")
         except pydantic.ValidationError:
             pass  # The check of the whole paradigm will say why.
     timing = content.get("timing")
@@ -33,6 +38,15 @@ def describe_stimulus(content: dict[str, Any], settings: Settings) -> dict[str, 
     if names := [name for name, missing in lacking.items() if missing]:
         raise ValueError(f"Your own stimulus needs {' and '.join(names)}. For example: {_EXAMPLE}")
     return content
+
+
+def _with_frequencies(targets: list[Any], stated: list[float] | dict[str, float]) -> list[Any]:
+    """Return the targets with the frequency that each is given now, if any is."""
+    if not all(isinstance(target, dict) for target in targets):
+        return targets  # The check of the whole paradigm will say why.
+    check_stated(stated, [str(target.get("label")) for target in targets], "Setting FREQUENCY")
+    own = stated if isinstance(stated, dict) else {}
+    return [target | {"frequency": own.get(str(target.get("label")))} for target in targets]
 
 
 def check_settings(settings: Settings, wired: bool) -> None:

@@ -184,6 +184,11 @@ def mismatch(data: CalibrationData, paradigm: Paradigm) -> str | None:
     then[notch] = then[notch] and data.info.get("notch", then[notch])
     if then[notch] and now[notch] and paradigm.filters.measure_mains:
         del then[notch]  # The run warns if its notch settles elsewhere.
+    stated = {target.label: target.frequency for target in paradigm.targets}
+    for target in made.targets:
+        if target.frequency and stated[target.label]:  # Either may have left it to be guessed.
+            key = "another frequency", f"that of '{target.label}' (Hz)"
+            then[key], now[key] = target.frequency, stated[target.label]
     for (what, detail), value in then.items():
         if value != now.get((what, detail)):
             present = _show(now.get((what, detail)))
@@ -197,9 +202,13 @@ def _conditions(paradigm: Paradigm) -> dict[tuple[str, str], Any]:
         ("another layout", f"the place of target '{label}'"): place
         for label, place in paradigm.positions.items()
     }
-    found["another layout", "the number of stimuli"] = len(paradigm.stimuli)
-    found["another frequency", "the flicker (Hz)"] = tuple(s.frequency for s in paradigm.stimuli)
-    for number, stimulus in enumerate(paradigm.stimuli, 1):
+    stimuli = () if paradigm.external else paradigm.stimuli
+    found["another layout", "the number of stimuli"] = len(stimuli)
+    flicker = [stimulus.frequency for stimulus in paradigm.stimuli]
+    if paradigm.external:  # A lab lists its frequencies in any order.
+        flicker = sorted(set(flicker))
+    found["another frequency", "the flicker (Hz)"] = tuple(flicker)
+    for number, stimulus in enumerate(stimuli, 1):
         for key in ("shape", "x", "y", "size", "inner", "target"):
             found["another layout", f"stimuli[{number}].{key}"] = getattr(stimulus, key)
         for key in ("waveform", "duty"):

@@ -30,6 +30,12 @@ def onset_of(port: Port) -> pd.Timestamp:
     return pd.Timestamp(port.meta.get("epoch", {}).get("onset", port.data.index[0]))
 
 
+def seconds_of(port: Port) -> float:
+    """Return the time from the marker to the end of the epoch's last sample."""
+    span = (port.data.index[-1] - onset_of(port)).total_seconds()
+    return round(span + 1 / port.meta["rate"], 4) if port.meta.get("rate") else span
+
+
 def is_partial(port: Port) -> bool:
     """Whether more of this epoch is to come."""
     return bool(port.meta.get("epoch", {}).get("partial"))

@@ -2,19 +2,28 @@
 
 from collections import deque
 from concurrent.futures import Future
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
+from pydantic import Field, Tag
 from timeflux.core.io import Port
 
 from .. import clock
 from ..events import Event
+from ..userfiles import BY_SHAPE
 from ._background import in_background
 from ._batches import context_of, is_partial
 from ._node import Node, filled
 from ._ports import read_epochs, read_events, write_events
 from ._signals import Problems
 
+Hertz = Annotated[float, Field(gt=0)]
+_Listed = Hertz | Annotated[list[Hertz], Field(min_length=1)]
+Frequencies = Annotated[
+    Annotated[_Listed, Tag("list[]")]
+    | Annotated[dict[str, _Listed], Field(min_length=1), Tag("dict[]")],
+    BY_SHAPE,
+]
 # Epochs that may wait for a fit to end.
 BACKLOG = 5000
 

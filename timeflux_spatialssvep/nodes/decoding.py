@@ -4,25 +4,22 @@ import importlib
 import inspect
 from collections.abc import Hashable
 from concurrent.futures import Future
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import numpy as np
-import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field
-from sklearn.base import clone
 from sklearn.pipeline import make_pipeline
 from timeflux.core.io import Port
 
 from .. import estimators
+from ..frequencies import distinct
+from ..paradigms.labels import check_stated
 from ..userfiles import suggest
 from ._background import in_background
-from ._batches import Epoch, context_of, identity, is_partial, onset_of, train_next, write_epochs
-from ._node import EpochNode
+from ._batches import context_of, identity, is_partial, seconds_of
 from ._ports import checked
-from ._trainable import Batch, Trainable
+from ._trainable import Batch, Frequencies, Trainable
 
-Hertz = Annotated[float, Field(gt=0)]
-Frequencies = Hertz | Annotated[list[Hertz], Field(min_length=1)]
 # How many trials that were decided early are remembered, since their epochs may grow on.
 _REMEMBERED = 100
 
@@ -58,8 +55,10 @@ class Decoder(Trainable):
     steps : list of dict, optional
         Each has `module`, `class` and `args`. The first gets (trials, channels, samples).
         A step that takes `rate` or `frequencies` is given them.
-    frequencies : float or list of float, optional
-        The flicker, in Hz. A named decoder needs it.
+    frequencies : float, list of float or dict, optional
+        The flicker in Hz, or each label's, which labels may share. For covert attention, a label
+        has a list: the flicker that it attends to, then the others. A named decoder needs this,
+        and guesses each label's frequency from a plain list. `steps` always get a plain list.
     positions : dict, optional
         Each target's [x, y] in degrees, so that neighbours can share strength.
     stop : float, optional
@@ -72,6 +71,8 @@ class Decoder(Trainable):
         The label of training epochs with no intent.
     event_start_training, event_reset : str
         The labels of the events that start the fit, and that undo it.
+    false_selections : float
+        How many false selections idle may let through in a minute of flicker.
 
     Attributes
     ----------
@@ -98,11 +99,17 @@ class Decoder(Trainable):
         idle_label: str | None = None,
         event_start_training: str = "training_starts",
         event_reset: str = "reset",
+        false_selections: Annotated[float, Field(gt=0)] = 1,
     ) -> None:
         super().__init__(event_start_training, event_reset)
         self._name, self._steps, self._positions = decoder, steps, positions
         self._frequencies, self._idle_label = frequencies, idle_label
+        if steps and isinstance(frequencies, dict):
+            self._frequencies = distinct(frequencies)
+        elif positions:
+            check_stated(frequencies, [n for n in positions if n != idle_label], "frequencies")
         self._options: dict[str, Any] = {"stop": stop, "idle": idle, "adapt": adapt}
+        self._options["false_selections"] = false_selections
         self._assessing: Future[Any] | None = None
         self._lesson: tuple[np.ndarray, estimators.Verdict] | None = None
         self._ticks_to_wait = 0
@@ -122,6 +129,10 @@ class Decoder(Trainable):
         return estimators.make_decoder(self._name, **known)
 
     def _fit(self, batch: Batch) -> estimators.Selector:
+        if isinstance(stated := self._frequencies, dict):  # A class may have had no trial.
+            labels = dict.fromkeys([*stated, *batch.y.tolist()])
+            wanted = [label for label in labels if label in stated or label != self._idle_label]
+            check_stated(stated, wanted, "frequencies")
         estimator = self._make(batch.rate, batch.channels)
         selector = estimators.Selector(estimator, batch.rate, **self._options)
         return selector.fit(batch.X, batch.y, batch.groups, self._idle_label)
@@ -165,7 +176,7 @@ class Decoder(Trainable):
         if not final and self._options["stop"] is None:
             return
         x = port.data.to_numpy(dtype=float).T
-        verdict, seconds = self._model.update(x, final), _seconds(port)
+        verdict, seconds = self._model.update(x, final), seconds_of(port)
         self._say("evidence", trial=trial, probabilities=verdict.probabilities, seconds=seconds)
         if verdict.decided:
             if not final:
@@ -187,135 +198,3 @@ class Decoder(Trainable):
             self._warn(
                 {"adaptation": f"The decoder could not adapt ({error}). It goes on as it is."}
             )
-
-
-class CCAFilterBank(Trainable, EpochNode):
-    """Turn epochs into canonical correlations, with one set of filters for each class.
-
-    It fits on the training batch, and hands the transformed batch on to a classifier node.
-
-    Parameters
-    ----------
-    frequencies : float or list of float
-        The flicker, in Hz.
-    harmonics : int
-        How many harmonics the reference holds.
-    bands : list of [low, high], optional
-        Sub-bands in Hz, each with filters of its own.
-    event_start_training, event_reset : str
-        The labels of the events that start the fit, and that undo it.
-
-    Attributes
-    ----------
-    i_* : Port
-        Epochs. Growing ones are ignored.
-    i_training_* : Port
-        Labelled epochs.
-    i_events* : Port
-        `training_starts` and `reset`.
-    o_* : Port
-        One row of features for each epoch.
-    o_training_* : Port
-        The batch's features.
-    o_events : Port
-        `training_starts` with that batch, and `problem`.
-    """
-
-    @checked
-    def __init__(
-        self,
-        frequencies: Frequencies,
-        harmonics: Annotated[int, Field(ge=1, le=10)] = 3,
-        bands: Annotated[list[tuple[Hertz, Hertz]], Field(min_length=1)] | None = None,
-        event_start_training: str = "training_starts",
-        event_reset: str = "reset",
-    ) -> None:
-        super().__init__(event_start_training, event_reset)
-        if any(low >= high for low, high in bands or ()):
-            raise ValueError(f"bands must each be [low, high], not {bands}.")
-        self._options = (frequencies, harmonics, bands)
-        self._ready: list[Epoch] = []
-
-    def _fit(self, batch: Batch) -> tuple[Any, list[Epoch]]:
-        unfitted = estimators.CCAFilterBank(batch.rate, *self._options)
-        bank = clone(unfitted).fit(batch.X, batch.y)
-        rows = map(_features, bank.transform(batch.X), batch.ports)
-        # These features have seen their labels. To cross-validate, the classifier must refit.
-        source = {"source": (unfitted, batch.X)}
-        return bank, [(row, meta | source) for row, meta in rows]
-
-    def _fitted(self) -> None:
-        self._model, batch = self._model
-        train_next(self, batch)
-
-    def _apply(self, port: Port) -> None:
-        if not is_partial(port):
-            values = self._model.transform(port.data.to_numpy(dtype=float).T[None])[0]
-            self._ready.append(_features(values, port))
-
-    def update(self) -> None:
-        super().update()
-        write_epochs(self, "o", self._ready)
-        self._ready = []
-
-
-class LDA(Trainable):
-    """Classify rows of features by linear discriminant analysis.
-
-    After `CCAFilterBank` it reports a cross-validated accuracy, for which it refits both. After
-    another node it reports none, since the features may have seen their labels.
-
-    Parameters
-    ----------
-    shrinkage : float or "auto", optional
-        From 0 to 1, or `auto` for Ledoit and Wolf's estimate. Plain LDA without it.
-    event_start_training, event_reset : str
-        The labels of the events that start the fit, and that undo it.
-
-    Attributes
-    ----------
-    i_* : Port
-        The features of each epoch.
-    i_training_* : Port
-        Labelled features.
-    i_events* : Port
-        `training_starts` and `reset`.
-    o_events : Port
-        `ready`, `predict` and `problem`.
-    """
-
-    @checked
-    def __init__(
-        self,
-        shrinkage: Annotated[float, Field(ge=0, le=1)] | Literal["auto"] | None = None,
-        event_start_training: str = "training_starts",
-        event_reset: str = "reset",
-    ) -> None:
-        super().__init__(event_start_training, event_reset)
-        self._unfitted = estimators.LDA(shrinkage)
-
-    def _fit(self, batch: Batch) -> tuple[Any, dict[str, Any]]:
-        summary: dict[str, Any] = {"accuracy": None}
-        if source := batch.ports[0].meta.get("source"):
-            chain = make_pipeline(source[0], self._unfitted)
-            summary = estimators.assess(chain, source[1], batch.y, batch.groups)
-        return clone(self._unfitted).fit(batch.X.reshape(len(batch.X), -1), batch.y), summary
-
-    def _fitted(self) -> None:
-        self._model, summary = self._model
-        self._say("ready", **summary)
-
-    def _apply(self, port: Port) -> None:
-        chances = self._model.predict_proba(port.data.to_numpy(dtype=float).T.reshape(1, -1))[0]
-        about = {"result": str(self._model.classes_[chances.argmax()]), "confidence": chances.max()}
-        self._say("predict", trial=context_of(port).get("trial"), **about, seconds=_seconds(port))
-
-
-def _features(values: np.ndarray, port: Port) -> Epoch:
-    return pd.DataFrame(values[None], port.data.index[-1:]), dict(port.meta)
-
-
-def _seconds(port: Port) -> float:
-    """Return the time from the marker to the end of the epoch's last sample."""
-    span = (port.data.index[-1] - onset_of(port)).total_seconds()
-    return round(span + 1 / port.meta["rate"], 4) if port.meta.get("rate") else span

@@ -4,15 +4,17 @@ import contextlib
 from collections import deque
 from typing import Annotated, Any
 
-import numpy as np
 import pandas as pd
 from pydantic import Field
 
 from .. import clock
 from ..channels import kind
 from ..events import AFTERGLOW, Event
+from ..frequencies import distinct
 from ..paradigms import Paradigm, load_paradigm
+from ..paradigms.advice import remarks
 from ..paradigms.follower import Follower
+from ..paradigms.labels import check_stated
 from ..paradigms.session import Session
 from ..pipeline import params_of
 from ..protocol.vocabulary import RESERVED, Sender, as_note, is_genuine
@@ -94,8 +96,10 @@ class Protocol(Node):
         self._columns, self._has_eog = pd.Index([]), False
         self._problems: deque[Event] = deque(maxlen=_RECENT_PROBLEMS)
         self._opening: list[Event] = []
-        around = running() if isinstance(self._session, Session) else None
-        if around and (text := _disagreement(described, around.graph)):
+        around = None if follow else running()
+        if around:
+            _check_decoder(described, around.graph)
+        if around and not described.external and (text := _disagreement(described, around.graph)):
             self.logger.warning("%s", text)
             self._opening.append(problem("graph", text))
 
@@ -157,12 +161,20 @@ class Protocol(Node):
         elif label in _TOLD and data.get("name", True):
             plain = {k: round(v, 2) if isinstance(v, float) else v for k, v in data.items()}
             self.logger.info("%s", _TOLD[label].format(**plain))
+        for remark in remarks(data) if label == "ready" else ():
+            self.logger.info("%s", remark)
 
     def terminate(self) -> None:
         score = self._session.status.score()
         if score["accuracy"] is not None:
             figures = score["selections"], 100 * score["accuracy"], score["itr"], score["basis"]
             self.logger.info("%d selections, %.1f%% right, %.1f bit/min. %s", *figures)
+
+
+def _check_decoder(paradigm: Paradigm, graph: dict[str, Any]) -> None:
+    params = params_of([graph], "Decoder") or {}
+    labels = [label for label in paradigm.labels if label != str(params.get("idle_label"))]
+    check_stated(params.get("frequencies"), labels, "the Decoder does not fit the paradigm")
 
 
 def _disagreement(paradigm: Paradigm, graph: dict[str, Any]) -> str | None:
@@ -174,8 +186,8 @@ def _disagreement(paradigm: Paradigm, graph: dict[str, Any]) -> str | None:
         if epochs and float(epochs["window"][1]) > stop + AFTERGLOW:
             return f"The epochs last longer than the flicker, which ends at {stop:g} s. {advice}"
         for name in ("Decoder", "CCAFilterBank"):
-            stated = np.ravel((params_of([graph], name) or {}).get("frequencies") or [])
-            if len(stated) and not set(paradigm.frequencies) <= set(stated.astype(float)):
+            stated = (params_of([graph], name) or {}).get("frequencies") or []
+            if stated and not set(paradigm.frequencies) <= set(distinct(stated)):
                 shown = " and ".join(f"{hertz:g}" for hertz in paradigm.frequencies)
                 return f"The page flickers at {shown} Hz, which {name} is not told of. {advice}"
     return None

@@ -1,4 +1,7 @@
-"""Figures that are bad enough to tell the operator what to do."""
+"""What to tell the operator: figures that call for action, and what the decoder has assumed."""
+
+from collections.abc import Mapping
+from typing import Any
 
 from ..events import Event
 from ..metrics import chance
@@ -8,6 +11,23 @@ WORST_SYNC_MS = 2.0
 WORST_TIMER_MS = 2.0
 # A calibration is weak until it is this far from chance to perfect.
 WEAK = 1 / 3
+
+
+def remarks(summary: Mapping[str, Any]) -> list[str]:
+    """Say what a decoder took that nobody told it."""
+    found = []
+    if isinstance(guessed := summary.get("guessed"), dict) and guessed:
+        taken = ", ".join(
+            f"'{label}' at {hertz:g} Hz" if isinstance(hertz, int | float) else f"'{label}' at none"
+            for label, hertz in guessed.items()
+        )
+        found.append(f"The flicker of each class was guessed from the EEG: {taken}.")
+    if isinstance(weight := summary.get("earlier_weight"), int | float):
+        worth = f"counts for {weight:.0%} of a new one"
+        if round(weight, 2) in (0, 1):
+            worth = "counts as much as a new one" if round(weight) else "counts for nothing"
+        found.append(f"Topped up: each earlier trial {worth}.")
+    return found
 
 
 def advise(event: Event) -> dict[str, str | None]:

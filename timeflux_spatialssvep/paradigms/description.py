@@ -1,7 +1,5 @@
 """The description of a paradigm. Sizes are in degrees (x right, y up) and times in seconds."""
 
-import itertools
-import math
 import re
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal
@@ -17,6 +15,7 @@ from pydantic import (
 
 from ..limits import MAX_RATE, MAX_TARGETS, MAX_TRIAL_SECONDS
 from ..mains import MAINS
+from .checks import CHECKS
 
 Positive = Annotated[float, Field(gt=0)]
 Seconds = Annotated[float, Field(ge=0, le=MAX_TRIAL_SECONDS)]
@@ -25,8 +24,6 @@ Count = Annotated[int, Field(ge=1, le=1000)]
 Label = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=60)]
 
 RULES = ("choice", "navigation", "counting", "timing", "external")
-# What a page can show. A lab's own stimulus has no such limits.
-PAGE_STIMULI, PAGE_HERTZ = 8, (3, 60)
 
 
 class _Section(BaseModel):
@@ -36,11 +33,15 @@ class _Section(BaseModel):
 
 
 class Target(_Section):
-    """A still place to look at or, in a covert paradigm, a stimulus to attend to."""
+    """A still place to look at or, in a covert paradigm, a stimulus to attend to.
+
+    Where several flickers are shown, `frequency` is that of the one which this target lies on.
+    """
 
     label: Label
     x: float
     y: float
+    frequency: Positive | None = None
 
 
 class Stimulus(_Section):
@@ -151,12 +152,16 @@ class Filters(_Section):
 
 
 class Decoding(_Section):
-    """The decoder's name, and its live behaviour."""
+    """The decoder's name, and its live behaviour.
+
+    Idle lets through about `false_selections` in a minute of flicker at which nobody looks.
+    """
 
     decoder: str = "auto"
     stop: Annotated[float, Field(gt=0, lt=1)] | None = 0.95
     idle: bool = True
     adapt: bool = True
+    false_selections: Positive = 1
 
 
 class Game(_Section):
@@ -202,6 +207,26 @@ class Paradigm(_Section):
         return list(dict.fromkeys(stimulus.frequency for stimulus in self.stimuli))
 
     @property
+    def label_frequencies(self) -> dict[str, float] | dict[str, list[float]] | list[float]:
+        """Each label's frequency where that is known, and otherwise `frequencies`.
+
+        A covert label has a list: the flicker that it attends to, then those seen with it.
+        """
+        if self.covert:
+            return {
+                str(each.target): list(dict.fromkeys([each.frequency, *self.frequencies]))
+                for each in self.stimuli
+            }
+        # In the order of the stimuli, since the first is the one that times the epochs.
+        known = {
+            target.label: hertz
+            for hertz in self.frequencies
+            for target in self.targets
+            if target.frequency == hertz
+        }
+        return known or self.frequencies
+
+    @property
     def covert(self) -> bool:
         """Whether the eyes stay at the centre while attention chooses a stimulus."""
         return any(stimulus.target for stimulus in self.stimuli)
@@ -233,57 +258,7 @@ class Paradigm(_Section):
         return content
 
     @model_validator(mode="after")
-    def _check_targets(self) -> "Paradigm":
-        labels = self.labels
-        if len(labels) < 2 and self.rules != "timing":
-            raise ValueError("targets: there must be at least two to choose from.")
-        for first, second in itertools.combinations(self.targets, 2):
-            if first.label == second.label:
-                raise ValueError(f"targets: the label '{first.label}' is repeated.")
-            gap = math.hypot(first.x - second.x, first.y - second.y)
-            if gap < self.target_size and not (self.covert or self.external):
-                raise ValueError(
-                    f"targets: '{first.label}' and '{second.label}' overlap. They are {gap:.3g} "
-                    f"degrees apart, and target_size is {self.target_size:g}."
-                )
-        if self.covert and sorted(str(each.target) for each in self.stimuli) != sorted(labels):
-            raise ValueError(f"stimuli: each must name a different `target` out of {labels}.")
-        if self.rules == "navigation" and sorted(labels) != ["E", "N", "S", "W"]:
-            raise ValueError("targets: the navigation game needs exactly N, E, S and W.")
-        if self.rules == "navigation" and self.game.limit < 2 * self.game.distance:
-            raise ValueError("game: limit must be at least twice distance, or nobody can win.")
-        return self
-
-    @model_validator(mode="after")
-    def _check_page(self) -> "Paradigm":
-        if self.external:
-            return self
-        if len(self.stimuli) > PAGE_STIMULI:
-            raise ValueError(f"stimuli: a page can show at most {PAGE_STIMULI}.")
-        slowest, fastest = PAGE_HERTZ
-        for number, stimulus in enumerate(self.stimuli, 1):
-            if not slowest <= stimulus.frequency <= fastest:
-                raise ValueError(
-                    f"stimuli[{number}].frequency: must be from {slowest} to {fastest} Hz, not "
-                    f"{stimulus.frequency:g}."
-                )
-        places = [(f"targets: '{t.label}'", t.x, t.y, self.target_size) for t in self.targets]
-        places += [(f"stimuli[{n}]", s.x, s.y, s.size) for n, s in enumerate(self.stimuli, 1)]
-        width, height = self.screen.width, self.screen.height
-        for key, x, y, size in places:
-            if 2 * abs(x) + size > width or 2 * abs(y) + size > height:
-                raise ValueError(
-                    f"{key} is off the screen, which is {width:g} by {height:g} degrees. "
-                    "Move or shrink it, or raise screen.width and screen.height."
-                )
-        return self
-
-    @model_validator(mode="after")
-    def _check_filters(self) -> "Paradigm":
-        low, high = self.filters.band
-        for frequency in self.frequencies:
-            if not low < frequency < min(high, self.filters.rate / 2):
-                raise ValueError(f"filters: the flicker at {frequency:g} Hz would not pass them.")
-            if self.filters.notch and abs(frequency - self.filters.notch) < 2:
-                raise ValueError(f"filters: notch would remove the flicker at {frequency:g} Hz.")
+    def _check(self) -> "Paradigm":
+        for check in CHECKS:
+            check(self)
         return self

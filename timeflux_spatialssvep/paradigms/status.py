@@ -6,6 +6,7 @@ from typing import Any
 
 from ..events import Event
 from ..metrics import itr
+from .advice import remarks
 from .description import Paradigm
 
 # Seconds without a sample after which the EEG counts as lost.
@@ -120,11 +121,12 @@ class Status:
         """Return this part of the pages' state."""
         late = self._late / self._frames if self._frames else None
         figures = {"score": self.score(), "timing": self._timing | {"late": late}}
+        said = {"remarks": remarks(self.result or {})}
         return {
             "result": self.result,
             "selections": list(self.selections),
             "problems": [{"id": name, "text": p["text"]} for name, p in self._problems.items()],
-            "operator": self._operator | figures,
+            "operator": self._operator | figures | said,
         }
 
 

@@ -5,10 +5,11 @@ nodes:
     class: Decoder
     params:
       decoder: {{ DECODER }}
-      frequencies: {{ frequencies }}
+      frequencies: {{ label_frequencies }}
       positions: {{ positions }}
       stop: {{ decoding.stop }}
       idle: {{ decoding.idle }}
+      false_selections: {{ decoding.false_selections }}
       adapt: {{ decoding.adapt }}
       idle_label: {{ idle_label }}
 edges:

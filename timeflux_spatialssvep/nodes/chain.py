@@ -1,0 +1,143 @@
+"""The dial paper's method as two nodes: features, then a classifier."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+from sklearn.base import clone
+from sklearn.pipeline import make_pipeline
+from timeflux.core.io import Port
+
+from .. import estimators
+from ..frequencies import distinct
+from ._batches import Epoch, context_of, is_partial, seconds_of, train_next, write_epochs
+from ._node import EpochNode
+from ._ports import checked
+from ._trainable import Batch, Frequencies, Hertz, Trainable
+
+
+class CCAFilterBank(Trainable, EpochNode):
+    """Turn epochs into canonical correlations, with one set of filters for each class.
+
+    It fits on the training batch, and hands the transformed batch on to a classifier node.
+
+    Parameters
+    ----------
+    frequencies : float or list of float
+        The flicker, in Hz.
+    harmonics : int
+        How many harmonics the reference holds.
+    bands : list of [low, high], optional
+        Sub-bands in Hz, each with filters of its own.
+    event_start_training, event_reset : str
+        The labels of the events that start the fit, and that undo it.
+
+    Attributes
+    ----------
+    i_* : Port
+        Epochs. Growing ones are ignored.
+    i_training_* : Port
+        Labelled epochs.
+    i_events* : Port
+        `training_starts` and `reset`.
+    o_* : Port
+        One row of features for each epoch.
+    o_training_* : Port
+        The batch's features.
+    o_events : Port
+        `training_starts` with that batch, and `problem`.
+    """
+
+    @checked
+    def __init__(
+        self,
+        frequencies: Frequencies,
+        harmonics: Annotated[int, Field(ge=1, le=10)] = 3,
+        bands: Annotated[list[tuple[Hertz, Hertz]], Field(min_length=1)] | None = None,
+        event_start_training: str = "training_starts",
+        event_reset: str = "reset",
+    ) -> None:
+        super().__init__(event_start_training, event_reset)
+        if any(low >= high for low, high in bands or ()):
+            raise ValueError(f"bands must each be [low, high], not {bands}.")
+        self._options = (distinct(frequencies), harmonics, bands)
+        self._ready: list[Epoch] = []
+
+    def _fit(self, batch: Batch) -> tuple[Any, list[Epoch]]:
+        unfitted = estimators.CCAFilterBank(batch.rate, *self._options)
+        bank = clone(unfitted).fit(batch.X, batch.y)
+        rows = map(_features, bank.transform(batch.X), batch.ports)
+        # These features have seen their labels. To cross-validate, the classifier must refit.
+        source = {"source": (unfitted, batch.X)}
+        return bank, [(row, meta | source) for row, meta in rows]
+
+    def _fitted(self) -> None:
+        self._model, batch = self._model
+        train_next(self, batch)
+
+    def _apply(self, port: Port) -> None:
+        if not is_partial(port):
+            values = self._model.transform(port.data.to_numpy(dtype=float).T[None])[0]
+            self._ready.append(_features(values, port))
+
+    def update(self) -> None:
+        super().update()
+        write_epochs(self, "o", self._ready)
+        self._ready = []
+
+
+class LDA(Trainable):
+    """Classify rows of features by linear discriminant analysis.
+
+    After `CCAFilterBank` it reports a cross-validated accuracy, for which it refits both. After
+    another node it reports none, since the features may have seen their labels.
+
+    Parameters
+    ----------
+    shrinkage : float or "auto", optional
+        From 0 to 1, or `auto` for Ledoit and Wolf's estimate. Plain LDA without it.
+    event_start_training, event_reset : str
+        The labels of the events that start the fit, and that undo it.
+
+    Attributes
+    ----------
+    i_* : Port
+        The features of each epoch.
+    i_training_* : Port
+        Labelled features.
+    i_events* : Port
+        `training_starts` and `reset`.
+    o_events : Port
+        `ready`, `predict` and `problem`.
+    """
+
+    @checked
+    def __init__(
+        self,
+        shrinkage: Annotated[float, Field(ge=0, le=1)] | Literal["auto"] | None = None,
+        event_start_training: str = "training_starts",
+        event_reset: str = "reset",
+    ) -> None:
+        super().__init__(event_start_training, event_reset)
+        self._unfitted = estimators.LDA(shrinkage)
+
+    def _fit(self, batch: Batch) -> tuple[Any, dict[str, Any]]:
+        summary: dict[str, Any] = {"accuracy": None}
+        if source := batch.ports[0].meta.get("source"):
+            chain = make_pipeline(source[0], self._unfitted)
+            summary = estimators.assess(chain, source[1], batch.y, batch.groups)
+        return clone(self._unfitted).fit(batch.X.reshape(len(batch.X), -1), batch.y), summary
+
+    def _fitted(self) -> None:
+        self._model, summary = self._model
+        self._say("ready", **summary)
+
+    def _apply(self, port: Port) -> None:
+        chances = self._model.predict_proba(port.data.to_numpy(dtype=float).T.reshape(1, -1))[0]
+        about = {"result": str(self._model.classes_[chances.argmax()]), "confidence": chances.max()}
+        self._say("predict", trial=context_of(port).get("trial"), **about, seconds=seconds_of(port))
+
+
+def _features(values: np.ndarray, port: Port) -> Epoch:
+    return pd.DataFrame(values[None], port.data.index[-1:]), dict(port.meta)
