@@ -45,6 +45,8 @@ def make_plan(settings: Settings, source: str, wired: bool = False) -> dict[str,
     check_stated(settings.FREQUENCY, settings.EVENTS or paradigm.labels, "Setting FREQUENCY")
     # The labels of another product's file are not those of the app that replays it.
     told = paradigm.frequencies if foreign and not own_stimulus else paradigm.label_frequencies
+    if own_stimulus or recording:
+        external.settle_training(settings, paradigm, settings.FREQUENCY or told)
     if paradigm.rules == "timing" and not settings.PHOTODIODE:
         if settings.SOURCE != "simulator":
             raise ValueError("The timing test needs a photodiode. Name it: -e PHOTODIODE=CHANNEL.")

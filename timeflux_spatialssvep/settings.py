@@ -165,7 +165,9 @@ class Settings(BaseModel):
     SPEED: Annotated[Number, Field(gt=0, le=50)] = 1
     """`replay`: times faster than real time."""
     TRAIN: Annotated[int, Field(ge=0)] | None = None
-    """`external` and `replay`: calibrate on this many trials, and decode the rest."""
+    """`external` and `replay`: calibrate on this many trials, and decode the rest. With
+    `fbcca` and a frequency of its own for each label, it may be 0, as it then is for `external` by
+    default."""
     EVENTS: Names | None = None
     """`external` and `replay`: the markers that are classes. By default the labels in
     `FREQUENCY`."""

@@ -8,14 +8,15 @@ import { progressText } from "../shared/phases.js";
 /** @param {State} state */
 export function calibration({ phase, progress, result, operator, following }) {
   const running = ["eog", "calibration", "timing"].includes(phase);
+  const estimated = result?.trials ? result : null;
   return [
     running && progress.total > 0 && el("progress", { value: progress.done, max: progress.total }),
     running && el("p", {}, progressText(progress, following)),
-    result &&
+    estimated &&
       figures([
-        ["Cross-validated", percent(result.accuracy)],
-        ["Chance", percent(1 / result.labels.length)],
-        ["Trials", String(result.trials)],
+        ["Cross-validated", percent(estimated.accuracy)],
+        ["Chance", percent(1 / estimated.labels.length)],
+        ["Trials", String(estimated.trials)],
       ]),
     result ? confusion(result) : el("p", { class: "quiet" }, "No accuracy has been estimated yet."),
     result?.decoder && el("p", { class: "quiet" }, `Decoder: ${result.decoder}`),

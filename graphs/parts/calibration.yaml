@@ -15,6 +15,7 @@ nodes:
       participant: {{ PARTICIPANT }}
       load: {{ CALIBRATION }}
       exclude: {{ EXCLUDE }}
+      optional: {{ DECODER == "fbcca" }}
       info:
         simulated: {{ simulated }}
         photodiode: {{ PHOTODIODE or "" }}

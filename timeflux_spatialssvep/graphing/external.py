@@ -1,15 +1,21 @@
 """Describe a lab's own stimulus from the settings."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import pydantic
 
-from ..frequencies import distinct
-from ..paradigms import Filters
+from ..channels import listing
+from ..frequencies import Frequencies, distinct
+from ..paradigms import Filters, Paradigm
 from ..paradigms.labels import check_stated
 from ..settings import Settings
 
 _EXAMPLE = "-e MARKERS=Stim -e EVENTS=left,right -e FREQUENCY=15 -e WINDOW=0.15,2 -e TRAIN=40"
+_CALIBRATE = (
+    "Say what to calibrate on: the first trials with -e TRAIN=40, those until a marker "
+    "with -e TRAINING_MARKER=NAME, or a saved calibration with -e CALIBRATION=latest."
+)
 
 
 def describe_stimulus(content: dict[str, Any], settings: Settings) -> dict[str, Any]:
@@ -66,8 +72,27 @@ def check_settings(settings: Settings, wired: bool) -> None:
     own = [f"{settings.LSL_OUT}-{kind}".casefold() for kind in ("selections", "markers")]
     if settings.LSL_OUT and (settings.MARKERS or "").casefold() in own:
         raise ValueError("Setting MARKERS names a stream of LSL_OUT. Give the two different names.")
-    if not (settings.TRAIN or settings.TRAINING_MARKER or settings.CALIBRATION):
+
+
+def settle_training(settings: Settings, paradigm: Paradigm, frequencies: Frequencies) -> None:
+    """Set TRAIN to 0 if the run is to have no calibration, and refuse that where it needs one."""
+    if settings.SOURCE == "replay" and settings.TRAIN is None:
+        return
+    if settings.TRAIN or settings.TRAINING_MARKER or settings.CALIBRATION:
+        return
+    if paradigm.decoding.decoder != "fbcca" or settings.CALIBRATION_MARKER:
+        raise ValueError(_CALIBRATE)
+    if not isinstance(frequencies, Mapping):
         raise ValueError(
-            "Say what to calibrate on: the first trials with -e TRAIN=40, those until a marker "
-            "with -e TRAINING_MARKER=NAME, or a saved calibration with -e CALIBRATION=latest."
+            "fbcca needs no calibration if it is told each class's frequency, as in "
+            f"-e FREQUENCY=left=10,right=12. Otherwise it needs one. {_CALIBRATE}"
         )
+    own = [distinct(hertz)[0] for hertz in frequencies.values()]
+    if shared := [f"{hertz:g}" for hertz in distinct(own) if own.count(hertz) > 1]:
+        raise ValueError(
+            f"fbcca needs a calibration to tell apart the classes that share {listing(shared)} Hz. "
+            f"{_CALIBRATE}"
+        )
+    if len(own) < 2:
+        raise ValueError(f"fbcca needs a calibration to tell one class from rest. {_CALIBRATE}")
+    settings.TRAIN = 0

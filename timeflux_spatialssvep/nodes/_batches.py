@@ -41,6 +41,12 @@ def is_partial(port: Port) -> bool:
     return bool(port.meta.get("epoch", {}).get("partial"))
 
 
+def with_columns(port: Port, columns: list[int]) -> Epoch:
+    """Return an epoch with only these channels."""
+    frame = port.data
+    return pd.DataFrame(frame.values[:, columns], frame.index, frame.columns[columns]), port.meta
+
+
 def write_epochs(node: Node, prefix: str, epochs: Iterable[Epoch]) -> None:
     """Put each epoch, with its meta, on the ports `PREFIX_0`, `PREFIX_1`..."""
     for number, (frame, meta) in enumerate(epochs):

@@ -81,6 +81,10 @@ class Trainable(Node):
         """Whether a fit is under way."""
         return self._fitting is not None
 
+    @property
+    def _usable(self) -> bool:
+        return self._model is not None
+
     def _fit(self, batch: Batch) -> Any:
         raise NotImplementedError
 
@@ -128,7 +132,7 @@ class Trainable(Node):
 
     def _take(self, port: Port) -> None:
         context = context_of(port)
-        if self._model is not None:
+        if self._usable:
             try:
                 return self._apply(port)
             except Exception as error:  # A lab's own estimator may raise anything.

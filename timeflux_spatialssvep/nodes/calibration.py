@@ -13,9 +13,18 @@ from ..events import Event
 from ..io import CalibrationData
 from ..paradigms import Paradigm, load_paradigm
 from ..paradigms.archive import Archive
-from ..paradigms.collection import Collection
+from ..paradigms.collection import Collection, eeg_among, without
 from ..pipeline import upstream
-from ._batches import Epoch, command, context_of, is_partial, onset_of, train_next, write_epochs
+from ._batches import (
+    Epoch,
+    command,
+    context_of,
+    is_partial,
+    onset_of,
+    train_next,
+    with_columns,
+    write_epochs,
+)
 from ._node import EpochNode
 from ._ports import checked, read_epochs, read_events, to_index, write_events
 from ._running import running, storable
@@ -52,6 +61,8 @@ class Calibration(EpochNode):
         as is one in the nodes that filter and cut the signal.
     event_start_calibration, event_start_training : str
         The labels of the events that begin a new calibration, and that end it.
+    optional : bool
+        Pass epochs on while there is no calibration, for a decoder that may need none.
 
     Attributes
     ----------
@@ -84,7 +95,9 @@ class Calibration(EpochNode):
         info: dict[str, Any] | None = None,
         event_start_calibration: str = "calibration_starts",
         event_start_training: str = "training_starts",
+        optional: bool = False,
     ) -> None:
+        self._optional = optional
         self._start_calibration = event_start_calibration
         self._start_training = event_start_training
         self._paradigm = None if paradigm is None else load_paradigm(paradigm)
@@ -193,6 +206,8 @@ class Calibration(EpochNode):
         if not labelled and context.get("mode", "use") != "use":
             return None
         if not labelled and not collection.entries:
+            if self._optional:
+                return self._uncalibrated(port, names)
             if not is_partial(port):
                 self._problem("epochs", _UNCALIBRATED)
                 self._say("trial_dropped", trial=trial, reason="there is no calibration")
@@ -218,12 +233,15 @@ class Calibration(EpochNode):
             return None
         self._problem("epochs", None)
         self._check_conditions()
-        if labelled:
-            return None
-        frame = port.data
-        return pd.DataFrame(
-            frame.values[:, columns], frame.index, frame.columns[columns]
-        ), port.meta
+        return None if labelled else with_columns(port, columns)
+
+    def _uncalibrated(self, port: Port, names: list[str]) -> Epoch | None:
+        """Return an epoch's EEG channels, less the excluded ones."""
+        used = without(eeg_among(names, port.meta.get("eeg", ())), self._excluded)
+        self._problem("epochs", None if used else "No EEG channel is left. Put one back.")
+        if not used and not is_partial(port):
+            self._say("trial_dropped", trial=context_of(port).get("trial"), reason="no EEG is left")
+        return with_columns(port, list(map(names.index, used))) if used else None
 
     def _collected(self, port: Port) -> None:
         self._undrafted, self._unsaved, self._trained = True, True, False

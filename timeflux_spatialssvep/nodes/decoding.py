@@ -46,7 +46,8 @@ class Step(BaseModel):
 class Decoder(Trainable):
     """Turn epochs into selections, with a named decoder or any scikit-learn steps.
 
-    It fits in the background, so the stream never stalls.
+    It fits in the background, so the stream never stalls. `fbcca` with a frequency of its own for
+    each label is ready at once. Until it is trained, it decides on whole epochs and always selects.
 
     Parameters
     ----------
@@ -120,6 +121,23 @@ class Decoder(Trainable):
             raise ValueError(f"no decoder '{decoder}'. {suggest(decoder, estimators.DECODERS)}")
         if not steps and frequencies is None:
             raise ValueError("frequencies: give the flicker's, in Hz.")
+        self._opening = None if steps else self._summary_untrained()
+        self._self_sufficient = self._untrained = self._opening is not None
+
+    def _summary_untrained(self) -> dict[str, Any] | None:
+        """Return what `ready` says before any calibration, if the decoder can do without."""
+        if self._name != "fbcca" or not self._frequencies:
+            return None
+        # The stream's rate is not known yet. Any that can hold the flicker gives the same answer.
+        selector = self._selector(4 * max(distinct(self._frequencies)), [])
+        return None if selector.needs_calibration else selector.summary
+
+    @property
+    def _usable(self) -> bool:
+        return self._model is not None or self._untrained
+
+    def _selector(self, rate: float, channels: list[str]) -> estimators.Selector:
+        return estimators.Selector(self._make(rate, channels), rate, **self._options)
 
     def _make(self, rate: float, channels: list[str]) -> Any:
         known: dict[str, Any] = {"rate": rate, "frequencies": self._frequencies}
@@ -133,13 +151,16 @@ class Decoder(Trainable):
             labels = dict.fromkeys([*stated, *batch.y.tolist()])
             wanted = [label for label in labels if label in stated or label != self._idle_label]
             check_stated(stated, wanted, "frequencies")
-        estimator = self._make(batch.rate, batch.channels)
-        selector = estimators.Selector(estimator, batch.rate, **self._options)
+        selector = self._selector(batch.rate, batch.channels)
         return selector.fit(batch.X, batch.y, batch.groups, self._idle_label)
 
     def _forget(self) -> None:
         super()._forget()
-        self._assessing = None
+        self._assessing, self._opening, self._untrained = None, None, self._self_sufficient
+
+    def _end_fit(self, job: Future[Any]) -> None:
+        self._untrained = False  # A fit that fails must not pass for one that has worked.
+        super()._end_fit(job)
 
     def _fitted(self) -> None:
         self._lesson = None
@@ -159,11 +180,34 @@ class Decoder(Trainable):
         if self._ticks_to_wait <= 0:
             self._learn()
         super().update()
+        if self._opening:
+            self._say("ready", **self._opening)
+            self.logger.info("Decoder ready: fbcca needs no calibration. %s", self._limits() or "")
+            self._opening = None
         if self._assessing and self._assessing.done():
             job, self._assessing = self._assessing, None
             # A failure is reported by the fit proper. A late estimate would hide the true one.
             if not job.exception() and self._model is None:
                 self._say("assessed", **job.result())
+
+    def _limits(self) -> str | None:
+        """Say which of the options that are on need a calibration."""
+        asked = [name for name in ("stop", "idle", "adapt") if self._options[name]]
+        if not asked:
+            return None
+        return (
+            f"Until it is calibrated, fbcca does not heed {' or '.join(asked)}: it waits for the "
+            "whole window, and always selects."
+        )
+
+    def _selector_for(self, port: Port) -> estimators.Selector:
+        if self._model is not None:
+            return self._model
+        if not port.meta.get("rate"):
+            raise ValueError("the epoch has no `rate` in its meta")
+        if limits := self._limits():
+            self._warn({"uncalibrated": limits})
+        return self._selector(port.meta["rate"], list(map(str, port.data.columns)))
 
     def _apply(self, port: Port) -> None:
         self._learn()
@@ -173,10 +217,10 @@ class Decoder(Trainable):
             if not final:
                 self._decided[key] = samples
             return
-        if not final and self._options["stop"] is None:
+        if not final and (self._options["stop"] is None or self._model is None):
             return
         x = port.data.to_numpy(dtype=float).T
-        verdict, seconds = self._model.update(x, final), seconds_of(port)
+        verdict, seconds = self._selector_for(port).update(x, final), seconds_of(port)
         self._say("evidence", trial=trial, probabilities=verdict.probabilities, seconds=seconds)
         if verdict.decided:
             if not final:

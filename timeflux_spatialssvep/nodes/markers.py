@@ -27,7 +27,7 @@ class Markers(Node):
         The markers that are classes. Numbers match by value, so 7.0 is 7.
     train : int, optional
         The number of trials to calibrate on. A loaded calibration counts towards it, and a
-        finished one needs no more.
+        finished one needs no more. With 0, every trial is decoded.
     key : str, optional
         The key of a JSON marker, or of an event's data, that holds the class. Dots lead into nested
         objects. For a stream of several channels, it is one's name or number. By default, a field

@@ -12,7 +12,7 @@ from ..channels import kind
 from ..events import AFTERGLOW, Event
 from ..frequencies import distinct
 from ..paradigms import Paradigm, load_paradigm
-from ..paradigms.advice import remarks
+from ..paradigms.advice import is_untrained, remarks
 from ..paradigms.follower import Follower
 from ..paradigms.labels import check_stated
 from ..paradigms.session import Session
@@ -161,7 +161,7 @@ class Protocol(Node):
         elif label in _TOLD and data.get("name", True):
             plain = {k: round(v, 2) if isinstance(v, float) else v for k, v in data.items()}
             self.logger.info("%s", _TOLD[label].format(**plain))
-        for remark in remarks(data) if label == "ready" else ():
+        for remark in remarks(data) if label == "ready" and not is_untrained(data) else ():
             self.logger.info("%s", remark)
 
     def terminate(self) -> None:

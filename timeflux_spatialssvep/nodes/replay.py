@@ -35,7 +35,8 @@ class Replay(Node):
     speed : float
         How many times faster than real time, up to 50.
     train : int, optional
-        The number of trials to calibrate on. Two thirds by default.
+        The number of trials to calibrate on. Two thirds by default, and 0 for a decoder that
+        needs no calibration.
     events : list of str, optional
         The labels that are classes. By default all but `BAD*` and boundaries.
     partial : bool
@@ -62,7 +63,7 @@ class Replay(Node):
         self,
         file: InstanceOf[Recording] | Path,
         speed: Annotated[float, Field(gt=0, le=50)] = 1,
-        train: Annotated[int, Field(ge=1)] | None = None,
+        train: Annotated[int, Field(ge=0)] | None = None,
         events: list[str] | None = None,
         partial: bool = False,
         stream: str | None = None,

@@ -13,9 +13,16 @@ WORST_TIMER_MS = 2.0
 WEAK = 1 / 3
 
 
+def is_untrained(summary: Mapping[str, Any]) -> bool:
+    """Whether a decoder's `ready` is that of one which needs no calibration, and has had none."""
+    return summary.get("trials") == 0
+
+
 def remarks(summary: Mapping[str, Any]) -> list[str]:
     """Say what a decoder took that nobody told it."""
     found = []
+    if is_untrained(summary):
+        found.append("There is no calibration: each class is told by its frequency alone.")
     if isinstance(guessed := summary.get("guessed"), dict) and guessed:
         taken = ", ".join(
             f"'{label}' at {hertz:g} Hz" if isinstance(hertz, int | float) else f"'{label}' at none"

@@ -41,8 +41,7 @@ class Collection:
 
     def used(self, excluded: Names[str]) -> list[str]:
         """Return the channels that a decoder gets."""
-        left_out = {name.casefold() for name in excluded}
-        return [name for name in self.channels if name.casefold() not in left_out]
+        return without(self.channels, excluded)
 
     def locate(self, available: Sequence[str], excluded: Names[str]) -> list[int]:
         """Return where the used channels are in a stream, or raise ValueError."""
@@ -82,7 +81,7 @@ class Collection:
         The channels in `eeg` are EEG whatever their names.
         """
         if not self.entries:
-            self.channels = [name for name in names if name in eeg or kind(name) == "eeg"]
+            self.channels = eeg_among(names, eeg)
             self.rate = rate
             if not self.channels:
                 raise ValueError(f"There is no EEG among the channels {listing(names)}.")
@@ -130,6 +129,17 @@ class Collection:
     @property
     def _title(self) -> str:
         return f"Calibration '{self.name}'" if self.name else "The calibration"
+
+
+def eeg_among(names: Sequence[str], stated: Names[str]) -> list[str]:
+    """Return the channels that are named as EEG, or `stated` to be."""
+    return [name for name in names if name in stated or kind(name) == "eeg"]
+
+
+def without(names: Sequence[str], excluded: Names[str]) -> list[str]:
+    """Return the channels that are not excluded, in whatever case."""
+    left_out = {name.casefold() for name in excluded}
+    return [name for name in names if name.casefold() not in left_out]
 
 
 def _present(name: str, available: Sequence[str]) -> bool:

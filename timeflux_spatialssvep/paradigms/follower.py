@@ -5,6 +5,7 @@ from collections import deque
 from typing import Any
 
 from ..events import AFTERGLOW, Event
+from .advice import is_untrained
 from .description import Paradigm
 from .runner import Runner
 
@@ -23,6 +24,7 @@ class Follower(Runner):
         self._last_onset = -math.inf
         self._kept = 0
         self._progress: dict[str, Any] | None = None
+        self._untrained: dict[str, Any] | None = None
 
     def note(self, event: Event, now: float) -> None:
         super().note(event, now)
@@ -34,12 +36,14 @@ class Follower(Runner):
         if label == "flicker_starts":
             self._note_onset(event)
         elif label in ("calibration_starts", "calibration_loaded"):
-            self._phase, self._kept = "calibration", 0
+            self._phase, self._kept, self._untrained = "calibration", 0, None
             self._warn(weak=None)
         elif label == "calibration_progress":
             self._progress = data
         elif label == "training_starts" and not (request and self._phase == "use"):
             self._phase = "training"
+        elif label == "ready" and is_untrained(data):
+            self._untrained = data
         elif label == "ready" and self._phase == "training":
             self._phase = "use"
         elif label == "trial_kept":
@@ -52,6 +56,10 @@ class Follower(Runner):
             # A stock decoder names no trial, but stamps its answer with a time in the epoch.
             begun = (trial for onset, trial in reversed(self._onsets) if onset < event.time)
             self._select(data["trial"] if "trial" in data else next(begun, None), data)
+        unwanted = self._onsets or (self._progress or {}).get("total") == 0
+        if self._untrained and self._phase != "use" and unwanted and not self._kept:
+            self._phase = "use"
+            self.status.go_uncalibrated(self._untrained)
 
     def _note_onset(self, event: Event) -> None:
         if event.data.get("mode") == "use":

@@ -1,11 +1,13 @@
 """Turn a recording's events into the markers of a new run."""
 
+import math
 from collections.abc import Sequence
 
 from ..channels import listing
 from ..events import Event
 from ..io import Recording
 from ..io.recording import spoiling
+from .advice import is_untrained
 
 
 def as_marker(event: Event, trial: int, mode: str, partial: bool = False) -> Event:
@@ -22,7 +24,9 @@ def as_marker(event: Event, trial: int, mode: str, partial: bool = False) -> Eve
 def decisions(recording: Recording) -> dict[int, Event]:
     """Return the live decoder's answer to each trial, if it can be fitted again."""
     answers = (e for e in recording.events if e.label == "predict" and "trial" in e.data)
-    return {event.data["trial"]: event for event in answers} if recording.calibrations else {}
+    untrained = any(e.label == "ready" and is_untrained(e.data) for e in recording.events)
+    known = recording.calibrations or untrained
+    return {event.data["trial"]: event for event in answers} if known else {}
 
 
 def intents(recording: Recording) -> dict[int, str | None]:
@@ -37,6 +41,10 @@ def as_it_was(recording: Recording) -> list[Event]:
     """
     decided = decisions(recording)
     script = [Event(c.info["time"], "calibration", {"data": c}) for c in recording.calibrations]
+    # A calibration holds just the channels in use. With none, they follow from the exclusions.
+    first = min((event.time for event in script), default=math.inf)
+    if any(answer.time < first for answer in decided.values()):
+        script += [e._replace(label="exclude") for e in recording.events if e.label == "excluded"]
     for event in recording.events:
         marker = event.label == "flicker_starts"
         if event.label == "intent" or (marker and event.data.get("mode") == "eog"):
@@ -65,8 +73,9 @@ def train_then_use(
     trials = [trial for trial in trials if not labels or trial.label in labels]
     if window and (spoilt := recording.spoilt()):
         trials = [t for t in trials if not spoiling(spoilt, t.time, window, recording.rate)]
+    fewest = 0 if train == 0 else 1
     train = 2 * len(trials) // 3 if train is None else train
-    if not 0 < train < len(trials):
+    if not fewest <= train < len(trials):
         raise ValueError(
             f"train: the file has {len(trials)} labelled trials, so {train} for training leaves "
             "none to learn from or none to predict."

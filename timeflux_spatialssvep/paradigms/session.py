@@ -5,6 +5,7 @@ from typing import Any
 
 from ..events import EOG_SECONDS, Event
 from ..protocol.custom_rules import CustomRules
+from .advice import is_untrained
 from .counting import Counting
 from .description import Paradigm
 from .navigation import Navigation
@@ -97,7 +98,7 @@ class Session(Runner):
             self.phase = "training"
         elif label == "assessed" and self.phase == "calibration":
             self._schedule.estimate(data)
-        elif label == "ready" and self.phase == "training":
+        elif label == "ready" and self.phase == "training" and not is_untrained(data):
             self.phase = "result"
 
     def _calibrate(self, rounds: int, counts: dict[str, int], fixed: bool = False) -> None:

@@ -49,6 +49,10 @@ class Status:
             return "Waiting for the EEG."
         return next((p["text"] for p in self._problems.values() if p.get("blocks")), None)
 
+    def go_uncalibrated(self, summary: dict[str, Any]) -> None:
+        """Show a decoder that is used with no calibration."""
+        self.result = summary | {"confusion": None}
+
     def note(self, event: Event) -> None:
         """Take any event of the run."""
         label, data = event.label, event.data
@@ -62,7 +66,7 @@ class Status:
             self._mark("goal", data["closer"])
         elif label == "clear":
             self.selections.clear()
-        elif label in ("ready", "assessed") and "labels" in data:
+        elif label in ("ready", "assessed") and "labels" in data and data.get("trials"):
             self.result = data
         elif label in ("calibration_starts", "calibration_loaded"):
             self.result, self.dropped = None, 0

@@ -61,9 +61,10 @@ class MarkedTrials:
         self._cue: str | None = None
         self._strays: dict[str, None] = {}
         self._awaited = names.calibration
-        self._calibrating, self._training_due = True, False
+        uncalibrated = train == 0 and not (names.calibration or names.training)
+        self._calibrating, self._training_due = not uncalibrated, False
         self._counts = Counter[str]()
-        self._total = train or None
+        self._total = 0 if uncalibrated else train or None
         self._progress: dict[str, Any] | None = None
         self.warnings: dict[str, str | None] = {}
 
@@ -101,6 +102,7 @@ class MarkedTrials:
         elif label == "calibration_loaded":
             extend, self._extend = self._extend, 0
             self._restart(event.time, Counter(data["counts"]))
+            self._total = self._total or None
             if extend:
                 self._total = self._counts.total() + extend * len(self._labels)
             elif data["finished"] or self._is_enough() or not (self._total or self._names.training):
@@ -157,6 +159,11 @@ class MarkedTrials:
     def _recalibrate(self, time: float) -> None:
         # With no other end in sight, a new calibration is as long as the last.
         again = None if self._names.training else self._counts.total()
+        if not (self._train or again or self._names.training or self._calibrating):
+            self.warnings["ignored"] = (
+                "Nothing would end a calibration, so none was begun. Start again with TRAIN."
+            )
+            return
         self._restart(time, Counter())
         self._total = self._train or again or None
         self._say(time, "calibration_starts")
