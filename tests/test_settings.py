@@ -93,6 +93,7 @@ def test_settings_that_do_not_go_together_are_refused(app, settings, message):
 
 
 EXTERNAL = {"MARKERS": "Stim", "WINDOW": "0,1", "TRAIN": "20"}
+FBCCA = {"DECODER": "fbcca", "TRAIN": ""}
 
 
 def params(made, *parts):
@@ -143,6 +144,14 @@ def test_false_selections_reach_the_decoder_and_turn_idle_on():
         ({"FREQUENCY": "a=10,b=0"}, "FREQUENCY: .*above 0 Hz"),
         ({"FREQUENCY": "10,12"}, "needs EVENTS"),
         ({"FREQUENCY": "a=10,b=12", "FALSE_SELECTIONS": "0"}, "must be greater than 0"),
+        ({"FREQUENCY": "a=10"}, "at least two.*REST_MARKER"),
+        ({"FREQUENCY": "a=10,off=12", "REST_MARKER": "off"}, "'off' is REST_MARKER"),
+        ({"FREQUENCY": "a=10,_rest=12"}, "'_rest' is reserved"),
+        ({"FREQUENCY": "a=10,b=12", "REST_TRIALS": "1"}, "Here, set REST_MARKER"),
+        ({"FREQUENCY": "a=10,b=12", "TRAIN": "0"}, "Say what to calibrate on"),
+        (FBCCA | {"FREQUENCY": "a=10,b=12,c=10"}, "classes that share 10 Hz.*TRAIN=40"),
+        (FBCCA | {"FREQUENCY": "10,12", "EVENTS": "a,b"}, "told each class's frequency"),
+        (FBCCA | {"FREQUENCY": "a=10", "REST_MARKER": "off"}, "classes from rest"),
     ],
 )
 def test_an_external_stimulus_that_is_badly_described_is_refused(settings, message):

@@ -8,6 +8,9 @@ EOG_SECONDS = 3.5
 AFTERGLOW = 0.25
 """The seconds by which the response outlasts the flicker, roughly."""
 
+REST = "_rest"
+"""The reserved label of a trial in which the patch flickers and no target is looked at."""
+
 
 class Event(NamedTuple):
     """Something that happened at `time`, in seconds on the clock of the EEG."""

@@ -6,3 +6,5 @@ MAX_TRIAL_SECONDS = 120
 MAX_TARGETS = 256
 # Channels times samples in one file: 16 GB as float32, or two hours of 256 channels at 2048 Hz.
 MAX_VALUES = 4_000_000_000
+# Seconds of EEG that are kept from before a flicker. Less would show too little of the spectrum.
+SHORTEST_REST, LONGEST_REST = 0.5, 1.0

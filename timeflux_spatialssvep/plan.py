@@ -34,8 +34,7 @@ def make_plan(settings: Settings, source: str, wired: bool = False) -> dict[str,
         content, name = _read(settings, source)
     content = merge(content, _changes(settings))
     foreign = recording is not None and not recording.settings.get("paradigm")
-    if isinstance(settings.FREQUENCY, dict) and (foreign or "targets" not in content):
-        settings.EVENTS = settings.EVENTS or list(settings.FREQUENCY)
+    external.settle_events(settings, from_frequencies=foreign or "targets" not in content)
     if own_stimulus := content.get("rules") == "external":
         settings.SOURCE = settings.SOURCE if "SOURCE" in settings.model_fields_set else "lsl"
         content = external.describe_stimulus(content, settings)
@@ -53,6 +52,12 @@ def make_plan(settings: Settings, source: str, wired: bool = False) -> dict[str,
         settings.PHOTODIODE = "photodiode"
     simulated = settings.SIMULATED or bool(recording and recording.settings.get("simulated"))
     shared = find("../apps/shared/")
+    cues_rest = paradigm.calibration.rest_trials and not (own_stimulus or recording)
+    if cues_rest and shared and not (shared / "rest.js").is_file():
+        raise ValueError(
+            f"The pages in '{shared.parent}' are too old to cue a trial of rest. Copy new ones out "
+            "with `spatialssvep init`, or do without rest trials."
+        )
     osc_host, _, osc_port = (settings.OSC_OUT or "").rpartition(":")
     if osc_port and not 0 < int(osc_port) < 65536:
         raise ValueError(f"Setting OSC_OUT: there is no port {osc_port}.")
@@ -130,6 +135,12 @@ def _complete(settings: Settings, own_stimulus: bool) -> None:
     if settings.FREQUENCY and source != "replay" and not own_stimulus:
         text = "Setting FREQUENCY is for a replay or `external`. Set the flicker in the paradigm."
         raise SettingError("FREQUENCY", text)
+    if settings.REST_MARKER and source != "replay" and not own_stimulus:
+        raise ValueError(
+            "Setting REST_MARKER is for a replay or `external`. Here, set REST_TRIALS."
+        )
+    if settings.REST_TRIALS and (source == "replay" or own_stimulus):
+        raise ValueError("Setting REST_TRIALS is for our own pages. Here, set REST_MARKER.")
     if source == "simulator" and settings.PHOTODIODE not in (None, "photodiode"):
         raise ValueError("Setting PHOTODIODE: the simulator's channel is named 'photodiode'.")
     if settings.RECORD is None:
@@ -152,6 +163,7 @@ def _changes(settings: Settings) -> dict[str, dict[str, Any]]:
         "WINDOW": ("timing", "window"),
         "LATE_FRAMES": ("timing", "late_frames"),
         "ROUNDS": ("calibration", "rounds"),
+        "REST_TRIALS": ("calibration", "rest_trials"),
     }
     changes: dict[str, dict[str, Any]] = {}
     for name, (section, key) in places.items():

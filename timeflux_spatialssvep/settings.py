@@ -113,9 +113,12 @@ class Settings(BaseModel):
     CALIBRATION: File | None = None
     """A calibration file to load, or `latest`. An unfinished one is resumed."""
     EXTEND: Annotated[int, Field(ge=0, le=1000)] = 0
-    """Rounds to add to that calibration. The result is a new file."""
+    """Rounds to top that calibration up by. On another day, try 1. The result is a new file."""
     ROUNDS: Annotated[int, Field(ge=2, le=1000)] | None = None
     """Calibrate for exactly this many rounds."""
+    REST_TRIALS: Annotated[int, Field(ge=0, le=100)] | None = None
+    """Trials in each round of the calibration that cue the person to look away, from which idle is
+    learnt. By default the paradigm's, which is 0 in every shipped app."""
     STOP: Annotated[float, Field(ge=0, lt=1), BeforeValidator(_off)] | None = None
     """The confidence at which to decide early, or `off`. By default the paradigm's."""
     IDLE: bool | None = None
@@ -180,6 +183,9 @@ class Settings(BaseModel):
     number of the marker stream's channel that does."""
     TRIAL_MARKER: str | None = None
     """`external`: the marker that begins a trial, if that is not the class itself."""
+    REST_MARKER: str | None = None
+    """`external` and `replay`: the marker of a trial in which nothing is looked at. It is learnt,
+    and never selected."""
     CALIBRATION_MARKER: str | None = None
     """`external`: the marker that begins a calibration."""
     TRAINING_MARKER: str | None = None

@@ -14,6 +14,7 @@ export class Controls {
   #pause;
   #skip;
   #load;
+  #topUp;
 
   /** @param {Send} send */
   constructor(send) {
@@ -21,6 +22,8 @@ export class Controls {
     this.#pause = button("Pause", () => send("pause"));
     this.#skip = button("Skip break", () => send("continue"));
     this.#load = button("Load", () => send("load", { name: this.#saved.value }));
+    this.#topUp = button("Top up", () => send("top_up"));
+    this.#topUp.title = "Add one round to the calibration that is in use";
     /** @param {Event} event */
     const submit = (event) => {
       event.preventDefault();
@@ -37,13 +40,15 @@ export class Controls {
         {},
         this.#saved,
         this.#load,
+        this.#topUp,
         carefulButton("Recalibrate", () => send("recalibrate")),
       ),
     );
   }
 
   /** @param {State} state */
-  render({ paused, pause, phase, following, operator: { participant, calibrations } }) {
+  render({ paused, pause, phase, following, extensible, operator }) {
+    const { participant, calibrations } = operator;
     // What is being typed is left alone.
     if (participant !== this.#participant) this.#code.value = this.#participant = participant;
     // A Stop that could not end another program's flicker must not be offered.
@@ -55,6 +60,7 @@ export class Controls {
     this.#resume.disabled = !paused;
     this.#pause.disabled = paused;
     this.#skip.disabled = !pause && phase !== "result" && phase !== "finished";
+    this.#topUp.disabled = !extensible;
     this.#load.disabled = this.#saved.disabled = !calibrations.length;
     fill(this.#saved, calibrations, () => [
       ...calibrations.map((name) => el("option", { value: name }, name)),

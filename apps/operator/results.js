@@ -4,6 +4,7 @@
 
 import { amount, el, figures, percent } from "../shared/dom.js";
 import { progressText } from "../shared/phases.js";
+import { classText } from "../shared/rest.js";
 
 /** @param {State} state */
 export function calibration({ phase, progress, result, operator, following }) {
@@ -29,7 +30,7 @@ export function calibration({ phase, progress, result, operator, following }) {
 function confusion({ labels, confusion }) {
   if (!confusion?.length) return null;
   /** @param {string} scope @returns {(label: string) => HTMLElement} */
-  const heading = (scope) => (label) => el("th", { scope }, el("bdi", {}, label));
+  const heading = (scope) => (label) => el("th", { scope }, el("bdi", {}, classText(label)));
   const rows = confusion.map((counts, row) => {
     const total = counts.reduce((sum, count) => sum + count, 0) || 1;
     const cells = counts.map((count, column) => {

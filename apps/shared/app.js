@@ -12,6 +12,7 @@ import { Link } from "./link.js";
 import { choosePanel } from "./panels.js";
 import { Patches } from "./patches.js";
 import { followPointer } from "./pointer.js";
+import { RestCue } from "./rest.js";
 import { Session } from "./session.js";
 import { brightnessSetup, screenSetup } from "./setup.js";
 import { Shell } from "./shell.js";
@@ -57,6 +58,7 @@ export class Page {
   #setup = null;
   #link;
   #patches;
+  #rest = new RestCue();
   #rendered = "";
 
   /** @param {App} app @param {Welcome} welcome @param {Link} link */
@@ -71,6 +73,7 @@ export class Page {
     /** @type {Shell} */
     this.shell = new Shell(this);
     this.shell.stage.append(this.#patches.canvas, this.targets.node);
+    this.shell.field.append(this.#rest.node);
     if (welcome.paradigm.screen.photodiode) document.body.append(this.#patches.photodiode);
     app.mount?.(this);
     this.#listen();
@@ -171,6 +174,7 @@ export class Page {
     this.#patches.paint(trials.view, { contrast, patchContrast, red: this.device.red });
     this.shell.stage.classList.toggle("flickering", Boolean(trials.view?.levels));
     this.targets.draw(trials.view, state);
+    this.#rest.draw(trials.view);
     this.app.frame?.(trials.view, this);
   }
 }

@@ -132,6 +132,8 @@ export interface State {
   phase: "eog" | "calibration" | "training" | "result" | "use" | "timing" | "finished";
   /** Whether the trials are another's: a replay's, or those of a lab's own stimulus. */
   following: boolean;
+  /** Whether there is a calibration to which a round can be added. */
+  extensible: boolean;
   armed: boolean;
   paused: boolean;
   waiting: string | null;

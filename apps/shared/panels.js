@@ -5,6 +5,7 @@
 /** @import { Page } from "./app.js" */
 
 import { button, carefulButton, el, percent } from "./dom.js";
+import { classText } from "./rest.js";
 
 /** @typedef {{key: unknown, content: () => Child[]}} Panel A card is rebuilt when `key` changes. */
 
@@ -104,12 +105,13 @@ function warning(page, state) {
         button("Set up screen", () => page.open("screen")),
         stimuli.some((stimulus) => stimulus.shape === "dots" && stimulus.color === "red") &&
           button("Match brightness", () => page.open("brightness")),
+        state.extensible && button("Top up by one round", () => page.send("top_up")),
         calibrated && recalibrate(page),
         start,
       ),
     ];
   };
-  return { key: ["warning", calibrated, state.armed], content };
+  return { key: ["warning", calibrated, state.extensible, state.armed], content };
 }
 
 /** @param {Page} page */
@@ -119,12 +121,12 @@ function recalibrate({ send }) {
 
 /** @param {Page} page @param {Result} summary @returns {Panel} */
 function result(page, { accuracy, labels, confusion, trials }) {
-  const chance = 1 / page.session.paradigm.targets.length;
+  const chance = 1 / labels.length;
   const simulated = page.session.simulated ? " Simulated EEG." : "";
   const bars = (confusion ?? []).map((row, index) => {
     const value = row[index] / (row.reduce((sum, count) => sum + count, 0) || 1);
     const bar = el("progress", { value, "aria-label": percent(value) });
-    return el("li", {}, el("bdi", {}, labels[index]), bar);
+    return el("li", {}, el("bdi", {}, classText(labels[index])), bar);
   });
   const content = () => [
     el("h2", {}, "Calibrated"),

@@ -7,6 +7,7 @@ import { button, el, fill, percent, setText } from "./dom.js";
 import { Log } from "./log.js";
 import { PHASES, progressText } from "./phases.js";
 import { COARSE_MS } from "./refresh.js";
+import { REST, REST_ADVICE } from "./rest.js";
 
 export class Shell {
   /** Its origin is the middle of the field. */
@@ -107,12 +108,13 @@ export class Shell {
   }
 
   /** @param {State} state */
-  #advise({ phase, pause, feedback }) {
+  #advise({ phase, pause, feedback, trial }) {
     const { app, session } = this.#page;
     if (session.contrast === null) return "This page is not flickering.";
     if (pause?.kind === "round") return "Blink now.";
     if (feedback && feedback.target === null) return "Nothing was selected.";
     if (phase === "eog") return "Follow the mark with your eyes. Keep your head still.";
+    if (trial?.target === REST) return REST_ADVICE;
     if (phase === "calibration") return app.calibration ?? "Look at the marked target.";
     return phase === "use" ? (app.use ?? "Look at the target that you want.") : "";
   }

@@ -6,6 +6,7 @@
 
 import { el, setText, svg } from "./dom.js";
 import { ease, fullness } from "./evidence.js";
+import { REST } from "./rest.js";
 
 /** A place to look at, with a ring that fills. */
 class Mark {
@@ -96,7 +97,7 @@ export class Targets {
     this.#last = view;
     const going = view?.levels && last?.levels && view.trial === last.trial;
     const seconds = going ? view.seconds - last.seconds : null;
-    const cued = view?.trial.target;
+    const cued = view?.trial.target === REST ? null : view?.trial.target;
     const chosen = state?.feedback?.target;
     for (const mark of this.#marks) {
       const { label } = mark.target;

@@ -21,6 +21,7 @@ nodes:
       event_start_training: {{ TRAINING_MARKER }}
       partial: {{ decoding.stop is not none }}
       extend: {{ EXTEND }}
+      rest: {{ REST_MARKER }}
 edges:
 {% if MARKERS %}
   - {source: "marker_inlet:events", target: "markers:events"}

@@ -43,6 +43,21 @@ def test_labels_stay_text_and_fit_their_targets(page):
         assert max(text["width"], text["height"]) < room["width"]
 
 
+def test_a_top_up_is_offered_and_rest_is_cued_in_words_until_the_flicker(page):
+    rig = Rig(page, "covert_sides")
+    rig.show(phase="training", extensible=True)
+    button(page, "Top up by one round").click()
+    assert len(rig.sent("top_up")) == 1 and not rig.sent("start")
+    rig.show(phase="calibration")
+    rig.start().trial(mode="calibration", target="_rest", cue=0.1)
+    rig.step(2)
+    expect(page.get_by_role("heading", name="Look away")).to_be_visible()
+    expect(page.get_by_text("_rest")).to_have_count(0)
+    rig.step(8)
+    expect(page.get_by_role("heading", name="Look away")).to_be_hidden()
+    expect(page.get_by_text("look away until the flicker stops")).to_be_visible()
+
+
 @pytest.mark.parametrize("simulated", [True, False])
 def test_a_simulation_is_called_one(page, simulated):
     Rig(page, "dial", simulated=simulated)

@@ -1,14 +1,16 @@
 """The shipped parts together, on simulated EEG, with no browser and no waiting."""
 
 import os
+from collections import Counter
 
 import pytest
 from running import SCRIPTS
 from sitting import Sitting
 from waiting import wait_until
 
+from timeflux_spatialssvep.analysis import load_trials
 from timeflux_spatialssvep.cli.online import reproduce
-from timeflux_spatialssvep.io import read_recording
+from timeflux_spatialssvep.io import load_calibration, read_recording
 
 
 def right(selections):
@@ -43,7 +45,31 @@ def test_an_interrupted_calibration_is_resumed_then_loaded_then_extended(tmp_pat
         with Sitting("board", tmp_path, EXTEND=extend, **common) as run:
             assert right(run.select(3)) >= 2
             assert (len(run.events("trial_kept")), run.state["result"]["trials"]) == (cued, trials)
+            assert ("earlier_weight" in run.state["result"]) == bool(extend)
     assert len(list((tmp_path / "simulated").iterdir())) == 3
+    [remark] = run.state["operator"]["remarks"]
+    assert remark.startswith("Topped up: each earlier trial counts")
+    saved = load_calibration(max(tmp_path.glob("*/*.fif"), key=lambda path: path.stat().st_mtime))
+    assert saved.sessions == [0] * 12 + [1] * 4 and len(saved.rest) >= 12
+
+
+def test_rest_is_cued_learnt_and_never_selected_and_a_top_up_is_reproduced(tmp_path):
+    settings = {"GAIN": 6, "ROUNDS": 3, "WINDOW": (0.15, 1), "REST_TRIALS": 2, "RECORD": True}
+    settings["CHANNELS"] = ["O1", "Oz", "O2", "PO3", "PO4", "Pz", "P7", "P8"]
+    with Sitting("board", tmp_path, INTENTS=["yes", "away", "no"], **settings) as run:
+        assert right(run.select(2)) == 2
+        assert [each["result"] for each in run.events("predict")] == ["yes", None, "no"]
+        run.page.send("top_up")
+        run.until(lambda: len(run.events("ready")) == 2)
+        assert right(run.select(1)) == 1
+        cued = Counter(each["target"] for each in run.events("cue") if each["target"])
+        assert cued == {"yes": 4, "no": 4, "help": 4, "more": 4, "_rest": 8}
+    recording = read_recording(run.state["operator"]["recording"])
+    first, second = recording.calibrations
+    assert (first.sessions, second.sessions) == ([0] * 18, [0] * 18 + [1] * 6)
+    live = [(each["result"], each["seconds"]) for each in run.events("predict")]
+    assert [(each.again, each.seconds) for each in reproduce(recording)] == live
+    assert Counter(load_trials(recording).labels)["_rest"] == 8
 
 
 def test_the_eyes_are_calibrated_however_short_the_decoders_window(tmp_path):

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from recordings import calibration, own_recording
+from recordings import calibration, noise, own_recording
 
 from timeflux_spatialssvep.estimators import make_decoder
 from timeflux_spatialssvep.io import (
@@ -20,11 +20,15 @@ from timeflux_spatialssvep.io import (
     write_recording,
 )
 from timeflux_spatialssvep.paradigms import load_paradigm
+from timeflux_spatialssvep.plan import make_plan
+from timeflux_spatialssvep.settings import read_settings
 
 
 @pytest.fixture(scope="module")
 def saved(tmp_path_factory):
-    return save_calibration(tmp_path_factory.mktemp("saved"), calibration())
+    more = {"sessions": [0, 0, 0, 1, 1, 1, 1, 1], "rest": noise(3, 2, 8)}
+    data = dataclasses.replace(calibration(), **more)
+    return save_calibration(tmp_path_factory.mktemp("saved"), data)
 
 
 @settings(max_examples=15)
@@ -59,6 +63,8 @@ def test_mne_opens_it_and_may_drop_epochs(saved, tmp_path):
     epochs.drop([0, 1], verbose="error").save(tmp_path / "fewer-epo.fif", verbose="error")
     fewer = load_calibration(tmp_path / "fewer-epo.fif")
     assert (fewer.labels, fewer.trials) == (calibration().labels[2:], [3, 4, 5, 6, 7, 8])
+    assert len(epochs) == 6 and fewer.sessions == [0, 1, 1, 1, 1, 1]
+    np.testing.assert_array_equal(fewer.rest, noise(3, 2, 8).astype(np.float32))
 
 
 @pytest.mark.parametrize("links", [True, False])
@@ -106,8 +112,8 @@ def test_a_changed_byte_is_refused_or_harmless(saved, tmp_path):
 
 
 def test_a_newer_format_is_refused(saved, tmp_path):
-    (tmp_path / "a-epo.fif").write_bytes(saved.read_bytes().replace(b'"format":1', b'"format":2'))
-    with pytest.raises(ValueError, match="newer format 2.*Upgrade"):
+    (tmp_path / "a-epo.fif").write_bytes(saved.read_bytes().replace(b'"format":2', b'"format":3'))
+    with pytest.raises(ValueError, match="newer format 3.*Upgrade"):
         load_calibration(tmp_path / "a-epo.fif")
 
 
@@ -147,6 +153,20 @@ def test_what_does_not_shape_the_response_may_differ(saved):
     assert load_calibration(saved, other).labels == calibration().labels
 
 
+def test_an_external_calibration_may_be_told_its_frequencies_later_but_not_others(tmp_path):
+    def external(frequencies):
+        settings = {"EVENTS": "a,b", "FREQUENCY": frequencies, "WINDOW": "0,1", "TRAIN": "4"}
+        return make_plan(read_settings(settings | {"MARKERS": "m"}), "external")["paradigm"]
+
+    def save(frequencies):
+        data = dataclasses.replace(calibration("abab"), paradigm=external(frequencies))
+        return save_calibration(tmp_path, data)
+
+    assert load_calibration(save("10,12"), external("a=12,b=10")).labels == list("abab")
+    with pytest.raises(ValueError, match="that of 'a' .Hz. was 10, and is now 12"):
+        load_calibration(save("a=10,b=12"), external("a=12,b=10"))
+
+
 def test_bad_data_is_refused(tmp_path):
     with pytest.raises(ValueError, match="do not go with 1 labels"):
         dataclasses.replace(calibration(), labels=["yes"])
@@ -156,8 +176,13 @@ def test_bad_data_is_refused(tmp_path):
         save_calibration(tmp_path, data)
 
 
-def test_format_1_still_opens():
-    data = load_calibration(Path(__file__).parents[1] / "fixtures" / "format1-epo.fif")
+@pytest.mark.parametrize(
+    ("version", "sessions", "rest"),
+    [(1, [0, 0, 0, 0], None), (2, [0, 0, 1, 1], np.arange(24).reshape(3, 2, 4) / 2)],
+)
+def test_every_format_still_opens(version, sessions, rest):
+    data = load_calibration(Path(__file__).parents[1] / "fixtures" / f"format{version}-epo.fif")
+    np.testing.assert_equal((data.sessions, data.rest), (sessions, rest))
     np.testing.assert_array_equal(data.epochs, np.arange(64).reshape(4, 2, 8) / 4)
     assert (data.labels, data.trials) == (["yes", "no", "help", "more"], [1, 2, 3, 4])
     assert (data.channels, data.rate, data.info) == (["O1", "Oz"], 256, {"refresh": 60})

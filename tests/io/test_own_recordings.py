@@ -90,7 +90,9 @@ def test_a_newer_format_is_refused(tmp_path):
         read_recording(tmp_path / "a.xdf")
 
 
-@pytest.mark.parametrize("name", ["format1-run.xdf", "format1-run_raw.fif", "format2-run.xdf"])
+@pytest.mark.parametrize(
+    "name", ["format1-run.xdf", "format1-run_raw.fif", "format2-run.xdf", "format3-run.xdf"]
+)
 def test_each_format_still_opens(name):
     recording = read_recording(FIXTURES / name)
     assert (recording.rate, recording.kinds) == (64, ["eeg", "eeg", "eog"])
@@ -99,8 +101,11 @@ def test_each_format_still_opens(name):
     assert recording.markers()[0].time - recording.times[0] == pytest.approx(1.0013, abs=1e-6)
     assert load_paradigm(recording.settings["paradigm"]).frequencies == [15]
     gap = ["The EEG is interrupted once, first at 3.6 s; 0.25 s are missing in all."]
-    assert recording.warnings == (gap if "format2" in name else [])
+    assert recording.warnings == ([] if "format1" in name else gap)
     if name.endswith(".xdf"):
         (data,) = recording.calibrations
         np.testing.assert_array_equal(data.epochs.ravel(), np.arange(64) / 4)
         assert data.info["time"] == START + 3.75
+        later = [0, 0, 1, 1], np.arange(24).reshape(3, 2, 4) / 2
+        expected = later if "format3" in name else ([0, 0, 0, 0], None)
+        np.testing.assert_equal((data.sessions, data.rest), expected)

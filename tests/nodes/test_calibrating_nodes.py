@@ -285,3 +285,15 @@ def test_a_notch_that_settles_elsewhere_than_in_the_calibration_is_told():
     chain.meta = {"notch": 60}
     chain.epoch("A", labelled=False)
     assert "with the notch at 50 Hz, not 60" in chain.problems()
+
+
+def test_frequencies_that_miss_a_class_are_refused():
+    with pytest.raises(ValidationError, match="no frequency is given for 'B'"):
+        Decoder(frequencies={"A": 15}, positions={"A": (0, 0), "B": (5, 0)})
+    with pytest.raises(ValidationError, match="frequencies.A.*greater than 0"):
+        Decoder(frequencies={"A": 0})
+    chain = Chain(Calibration(), Decoder("fbcca", frequencies={"A": 15, "C": 12}))
+    chain.calibrate(rounds=2)
+    assert "no frequency is given for 'B'" in chain.wait("problem")["text"]
+    chain.epoch("A", labelled=False)
+    assert not chain.said("predict"), "it does not fall back on having no calibration"

@@ -52,3 +52,14 @@ def test_confused_targets_come_more_often():
     counts = Counter(run(plan, lambda label, _: 0.5 if label in "BC" else 1))
     assert counts["B"] == counts["C"] == 14
     assert counts["A"] == counts["I"] == 9
+
+
+def test_each_round_has_its_trials_of_rest_also_when_it_is_resumed():
+    plan = Calibration(rounds=3, rest_trials=2)
+    order = run(plan, None)
+    assert [order[start : start + 11].count("_rest") for start in (0, 11, 22)] == [2, 2, 2]
+    for done in range(len(order)):
+        counts = Counter(order[:done])
+        left = run(plan, None, counts)
+        total = Schedule(LABELS, plan, random.Random(0), counts).progress()["total"]
+        assert done + len(left) == total and 31 <= total <= 33

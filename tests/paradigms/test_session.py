@@ -245,3 +245,34 @@ def test_a_calibration_that_always_names_the_commonest_class_is_weak():
     run = Driver()
     run.send("ready", accuracy=0.8, labels=["1", "2"], confusion=[[8, 0], [2, 0]])
     assert "where chance is 80%" in run.state["problems"][0]["text"]
+
+
+def test_a_marker_says_how_long_the_eeg_before_it_was_clear_of_any_flicker():
+    run = Driver()
+    run.complete()
+    run.next_trial()
+    run.wait(1)
+    run.flicker()
+    run.wait(0.5)
+    run.send("trial_dropped", trial=2, reason="of a gap")  # The page never says that it stopped.
+    run.flicker()
+    assert [each["quiet"] for each in run.data("flicker_starts")] == [1, 0.7, 0]
+
+
+@pytest.mark.parametrize("extend", [0, 1])
+def test_a_top_up_is_one_trial_of_each_target_however_uneven_the_counts(extend):
+    run = Driver(extend=extend, start=False)
+    counts = dict.fromkeys("123456789", 4) | {"5": 9}
+    run.send("calibration_loaded", name="old", counts=counts, finished=True)
+    run.send("top_up")
+    run.send("top_up")
+    assert (run.state["trial"], run.state["progress"]["total"]) == (None, 9), "it awaits Start"
+    run.send("start")
+    assert sorted(run.complete()["target"] for _ in range(9)) == list("123456789")
+    assert run.state["phase"] == "training" and len(run.data("top_up_starts")) == 1 - extend
+
+
+def test_a_decoder_that_needs_no_calibration_does_not_stand_in_for_one_that_is_awaited():
+    session = Session(load_paradigm("covert_dots"), calibrated=True)
+    session.note(Event(0, "ready", {"labels": ["blue", "red"], "accuracy": None, "trials": 0}), 0)
+    assert (session.view()["phase"], session.view()["result"]) == ("training", None)

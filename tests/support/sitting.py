@@ -63,11 +63,12 @@ class Sitting:
         [protocol] = [node for node in self.part.nodes if node.id == "protocol"]
         protocol.params["seed"] = 0
         self.page = Page([stimulus.frequency for stimulus in self.plan["paradigm"].stimuli])
+        self.given = {"ui": self.page}
 
     def __enter__(self):
         self._clock.start()
         try:
-            self.circuit = Circuit(self.part, {"ui": self.page})
+            self.circuit = Circuit(self.part, self.given)
         except BaseException:
             self._clock.stop()
             raise
@@ -92,6 +93,8 @@ class Sitting:
         end, deadline = self.now + seconds, time.monotonic() + 300
         while not condition():
             assert self.now < end and time.monotonic() < deadline, f"stuck at {self.state}"
+            failed = [p for p in self.state.get("problems", ()) if p["id"] == "decoder_training"]
+            assert not failed, failed[0]["text"]
             if self._fitting():
                 time.sleep(0.03)
             else:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import psutil
 
-from ..events import AFTERGLOW, EOG_SECONDS, Event
+from ..events import AFTERGLOW, EOG_SECONDS, REST, Event
 from ..io import Recording
 from ..io.recording import spoiling
 from ..limits import MAX_TARGETS
@@ -194,6 +194,8 @@ def _screen(
         while lessons and lessons[0][0].time < markers[index].time:
             jump, epoch = lessons.pop(0)
             screening.learn(epoch.T, pieces.rate, pieces.channels, jump.data["gaze"])
+        if markers[index].data.get("target") == REST:
+            continue
         first = pieces.kept.index(index)
         rows = slice(first, first + pieces.kept.count(index))
         reasons[rows] = screening.judge(

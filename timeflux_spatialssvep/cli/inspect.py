@@ -61,6 +61,8 @@ def _describe_calibration(data: CalibrationData) -> dict[str, Any]:
         "rate": data.rate,
         "samples": data.epochs.shape[2],
         "epochs": len(data.epochs),
+        "sessions": len(set(data.sessions)),
+        "rest": 0 if data.rest is None else len(data.rest),
         "channels": data.channels,
         "eeg": data.channels,
         "kinds": ["eeg"] * len(data.channels),
@@ -76,6 +78,8 @@ def _lines(file: Path, facts: dict[str, Any]) -> list[str]:
     rows = [("File", str(file))]
     if facts["type"] == "calibration":
         rows.append(("Calibration", f"{facts['epochs']} epochs of {length}"))
+        rows += [("Sessions", str(facts["sessions"]))] * (facts["sessions"] > 1)
+        rows += [("Rest", f"{facts['rest']} stretches between flickers")] * bool(facts["rest"])
     else:
         rows.append(("Recording", length))
     if settings.get("simulated"):

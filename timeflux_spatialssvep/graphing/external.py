@@ -9,6 +9,8 @@ from ..channels import listing
 from ..frequencies import Frequencies, distinct
 from ..paradigms import Filters, Paradigm
 from ..paradigms.labels import check_stated
+from ..paradigms.loading import merge
+from ..protocol.marker_reading import find_label
 from ..settings import Settings
 
 _EXAMPLE = "-e MARKERS=Stim -e EVENTS=left,right -e FREQUENCY=15 -e WINDOW=0.15,2 -e TRAIN=40"
@@ -18,10 +20,23 @@ _CALIBRATE = (
 )
 
 
+def settle_events(settings: Settings, from_frequencies: bool) -> None:
+    """Leave only the classes in EVENTS: perhaps those of FREQUENCY, and never the rest marker."""
+    stated, rest = settings.FREQUENCY, settings.REST_MARKER
+    if isinstance(stated, dict) and find_label(rest, stated):
+        raise ValueError(f"Setting FREQUENCY: '{rest}' is REST_MARKER, and so has no frequency.")
+    if isinstance(stated, dict) and from_frequencies and not settings.EVENTS:
+        settings.EVENTS = list(stated)
+    if settings.EVENTS and (named := find_label(rest, settings.EVENTS)):
+        settings.EVENTS = [label for label in settings.EVENTS if label != named]
+
+
 def describe_stimulus(content: dict[str, Any], settings: Settings) -> dict[str, Any]:
     """Return a paradigm's keys, with the classes and the flicker that the settings state."""
     content = dict(content)
     known = {str(t.get("label")): t for t in content.get("targets") or () if isinstance(t, dict)}
+    if settings.REST_MARKER:  # The lab's program decides how many there really are.
+        content = merge(content, {"calibration": {"rest_trials": 1}})
     if settings.EVENTS:
         labels = settings.EVENTS
         content["targets"] = [known.get(each, {"label": each, "x": 0, "y": 0}) for each in labels]
@@ -93,6 +108,6 @@ def settle_training(settings: Settings, paradigm: Paradigm, frequencies: Frequen
             f"fbcca needs a calibration to tell apart the classes that share {listing(shared)} Hz. "
             f"{_CALIBRATE}"
         )
-    if len(own) < 2:
-        raise ValueError(f"fbcca needs a calibration to tell one class from rest. {_CALIBRATE}")
+    if paradigm.calibration.rest_trials or settings.REST_MARKER:
+        raise ValueError(f"fbcca needs a calibration to tell the classes from rest. {_CALIBRATE}")
     settings.TRAIN = 0

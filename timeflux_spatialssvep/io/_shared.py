@@ -8,9 +8,10 @@ from typing import Any
 
 from ..limits import MAX_CHANNELS, MAX_RATE, MAX_VALUES
 
-# The key under which our own files describe themselves, and the newest format of FIF and XDF ones.
+# The key under which our own files describe themselves, and the newest format of recordings in
+# FIF and in XDF, and of calibrations.
 SIGNATURE = "spatialssvep"
-FORMAT, XDF_FORMAT = 1, 2
+FORMAT, XDF_FORMAT, CALIBRATION_FORMAT = 1, 3, 2
 
 CUT = "The file is cut off. What it holds was read."
 
@@ -55,6 +56,8 @@ def own_description(text: str | None, newest: int = FORMAT) -> dict[str, Any] | 
         return None
     if not isinstance(content, dict) or SIGNATURE not in content:
         return None
+    if content[SIGNATURE] == "calibration":  # Also where a recording was expected.
+        newest = CALIBRATION_FORMAT
     if content["format"] > newest:
         raise Refusal(
             f"it has the newer format {content['format']}, and this release reads up to {newest}. "

@@ -1,5 +1,6 @@
 """Calibrations: labelled epochs in a file that MNE opens."""
 
+import base64
 import json
 import re
 import zlib
@@ -9,9 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from ..channels import listing
 from ..paradigms import Paradigm
-from ._shared import FORMAT, SIGNATURE, Refusal, check_size, own_description, refusing, to_json
+from ._shared import (
+    CALIBRATION_FORMAT,
+    SIGNATURE,
+    Refusal,
+    check_size,
+    own_description,
+    refusing,
+    to_json,
+)
+from .compatibility import mismatch
 from .paths import dated, publish, scratch
 
 # FIF stores float32 values, and a float32 factor that turns them into volts. With this factor
@@ -40,6 +49,10 @@ class CalibrationData:
         The layout, flicker, window and filters that they were made with.
     info : dict
         Anything else that JSON can hold, such as the screen's refresh rate.
+    sessions : list of int
+        Each epoch's session, which rises with each top-up. By default, all are 0.
+    rest : ndarray, shape (stretches, channels, samples), or None
+        EEG from between the flickers, filtered as the epochs are. These are no trials.
     """
 
     epochs: np.ndarray = field(repr=False)
@@ -49,6 +62,8 @@ class CalibrationData:
     rate: float
     paradigm: Paradigm | None = field(default=None, repr=False)
     info: dict[str, Any] = field(default_factory=dict)
+    sessions: list[int] = field(default_factory=list, repr=False)
+    rest: np.ndarray | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         # Rounded here, so that a decoder sees the same numbers before and after saving.
@@ -59,29 +74,55 @@ class CalibrationData:
                 f"Epochs of shape {shape} do not go with {count} labels, {len(self.trials)} trials "
                 f"and {len(self.channels)} channels. Give them as (epochs, channels, samples)."
             )
+        self.sessions = [int(session) for session in self.sessions] or [0] * count
+        if len(self.sessions) != count:
+            raise ValueError(f"{count} epochs do not go with {len(self.sessions)} sessions.")
+        if self.rest is not None:
+            self.rest = np.ascontiguousarray(self.rest, dtype=np.float32)
+            if self.rest.ndim != 3 or self.rest.shape[1] != shape[1]:
+                raise ValueError(
+                    f"Rest of shape {self.rest.shape} does not go with {shape[1]} channels. Give "
+                    "it as (stretches, channels, samples)."
+                )
+
+
+def encode(values: np.ndarray) -> str:
+    """Return an array's values as little-endian float32, in base64."""
+    return base64.b64encode(values.astype("<f4").tobytes()).decode("ascii")
+
+
+def decode(text: str, shape: list[int]) -> np.ndarray:
+    """Undo `encode`."""
+    return np.frombuffer(base64.b64decode(text), "<f4").reshape(shape).copy()
 
 
 def describe(data: CalibrationData) -> dict[str, Any]:
     """Return all of a calibration but its epochs, as JSON holds it."""
     content = {
         SIGNATURE: "calibration",
-        "format": FORMAT,
+        "format": CALIBRATION_FORMAT,
         "labels": [str(label) for label in data.labels],
         "trials": [int(trial) for trial in data.trials],
         "channels": [str(name) for name in data.channels],
         "rate": float(data.rate),
         "paradigm": data.paradigm,
         "info": data.info,
+        "sessions": data.sessions,
     }
-    return json.loads(to_json(content))
+    # Beside the epochs in the file, MNE would take these for trials.
+    rest = None if data.rest is None else {"shape": data.rest.shape, "values": encode(data.rest)}
+    return json.loads(to_json(content)) | {"rest": rest}
 
 
 def restore(content: dict[str, Any], epochs: np.ndarray) -> CalibrationData:
-    """Undo `describe`."""
+    """Undo `describe`. Format 1 is one session, with no rest."""
     paradigm = content["paradigm"] and Paradigm.model_validate(content["paradigm"])
     fields = (content[key] for key in ("labels", "trials", "channels", "rate"))
     labels, trials, channels, rate = fields
-    return CalibrationData(epochs, labels, trials, channels, rate, paradigm, content["info"])
+    sessions, rest = content.get("sessions", []), content.get("rest")
+    rest = rest and decode(rest["values"], rest["shape"])
+    info = content["info"]
+    return CalibrationData(epochs, labels, trials, channels, rate, paradigm, info, sessions, rest)
 
 
 def save_calibration(folder: str | Path, data: CalibrationData, name: str = "calibration") -> Path:
@@ -94,7 +135,8 @@ def save_calibration(folder: str | Path, data: CalibrationData, name: str = "cal
     from .fif import make_info
 
     epochs = np.asarray(data.epochs, dtype=np.float32)
-    if not epochs.size or not np.isfinite(epochs).all():
+    arrays = [epochs] if data.rest is None else [epochs, data.rest]
+    if not epochs.size or not all(np.isfinite(each).all() for each in arrays):
         raise ValueError("A calibration needs at least one epoch, and no NaN or infinite value.")
     content = describe(data)
     content["checksums"] = [_checksum(epoch) for epoch in epochs]
@@ -161,65 +203,9 @@ def _read(path: Path) -> CalibrationData:
     saved = mne.read_epochs(path, proj=False, verbose="error")
     with np.errstate(all="ignore"):
         epochs = (saved.get_data(copy=False) / _VOLTS).astype(np.float32)
-    for key in ("labels", "trials", "checksums"):  # Epochs may have been dropped in MNE.
+    for key in {"labels", "trials", "sessions", "checksums"} & content.keys():
+        # Epochs may have been dropped in MNE.
         content[key] = [content[key][index] for index in saved.selection]
     if [_checksum(epoch) for epoch in epochs] != content["checksums"]:
         raise Refusal(f"it is damaged (its EEG has changed since it was saved). {_REMEDY}")
     return restore(content, epochs)
-
-
-def mismatch(data: CalibrationData, paradigm: Paradigm) -> str | None:
-    """Say why a decoder fitted on `data` would not work in `paradigm`, if it would not."""
-    made = data.paradigm
-    labels = made.labels if made else sorted(set(data.labels))
-    if set(labels) - set(paradigm.labels) or (made and len(labels) != len(paradigm.labels)):
-        return (
-            f"it is for another layout, with the targets {listing(labels)} "
-            f"and not {listing(paradigm.labels)}"
-        )
-    if made is None:
-        return None
-    then, now = _conditions(made), _conditions(paradigm)
-    notch = "other filters", "filters.notch"
-    then[notch] = then[notch] and data.info.get("notch", then[notch])
-    if then[notch] and now[notch] and paradigm.filters.measure_mains:
-        del then[notch]  # The run warns if its notch settles elsewhere.
-    stated = {target.label: target.frequency for target in paradigm.targets}
-    for target in made.targets:
-        if target.frequency and stated[target.label]:  # Either may have left it to be guessed.
-            key = "another frequency", f"that of '{target.label}' (Hz)"
-            then[key], now[key] = target.frequency, stated[target.label]
-    for (what, detail), value in then.items():
-        if value != now.get((what, detail)):
-            present = _show(now.get((what, detail)))
-            return f"it is for {what}: {detail} was {_show(value)}, and is now {present}"
-    return None
-
-
-def _conditions(paradigm: Paradigm) -> dict[tuple[str, str], Any]:
-    """Return all that shapes the response, by what to call a difference in it."""
-    found: dict[tuple[str, str], Any] = {
-        ("another layout", f"the place of target '{label}'"): place
-        for label, place in paradigm.positions.items()
-    }
-    stimuli = () if paradigm.external else paradigm.stimuli
-    found["another layout", "the number of stimuli"] = len(stimuli)
-    flicker = [stimulus.frequency for stimulus in paradigm.stimuli]
-    if paradigm.external:  # A lab lists its frequencies in any order.
-        flicker = sorted(set(flicker))
-    found["another frequency", "the flicker (Hz)"] = tuple(flicker)
-    for number, stimulus in enumerate(stimuli, 1):
-        for key in ("shape", "x", "y", "size", "inner", "target"):
-            found["another layout", f"stimuli[{number}].{key}"] = getattr(stimulus, key)
-        for key in ("waveform", "duty"):
-            found["another flicker", f"stimuli[{number}].{key}"] = getattr(stimulus, key)
-    found["another window", "timing.window"] = paradigm.timing.window
-    for key in ("band", "notch", "rate"):
-        found["other filters", f"filters.{key}"] = getattr(paradigm.filters, key)
-    return found
-
-
-def _show(value: Any) -> str:
-    if isinstance(value, tuple):
-        return _show(value[0]) if len(value) == 1 else f"[{', '.join(map(_show, value))}]"
-    return f"{value:.10g}" if isinstance(value, float) else "none" if value is None else str(value)

@@ -4,7 +4,6 @@ Those programs make an event of every string in a stream, and take the samples o
 evenly spaced. So an event's data, the calibrations, and which samples only fill a gap stand here.
 """
 
-import base64
 import json
 from collections.abc import Iterable, Sequence
 from typing import Any, BinaryIO
@@ -14,7 +13,7 @@ import numpy as np
 from ..events import Event
 from . import xdf_chunks as xdf
 from ._shared import to_json
-from .calibration import CalibrationData, describe, restore
+from .calibration import CalibrationData, decode, describe, encode, restore
 from .recording import Recording
 
 EVENTS, CALIBRATION, PADDING = xdf.OWN_TAGS
@@ -28,8 +27,7 @@ def events_chunk(events: Sequence[Event]) -> bytes:
 def calibration_chunk(time: float, data: CalibrationData) -> bytes:
     """Encode the calibration that a decoder was given at `time`."""
     description = to_json(describe(data) | {"shape": data.epochs.shape})
-    epochs = base64.b64encode(data.epochs.astype("<f4").tobytes()).decode("ascii")
-    return xdf.chunk(CALIBRATION, to_json([time, description, epochs]).encode())
+    return xdf.chunk(CALIBRATION, to_json([time, description, encode(data.epochs)]).encode())
 
 
 def padding_chunk(after: float, before: float) -> bytes:
@@ -66,8 +64,7 @@ def add_calibrations(stored: Iterable[tuple[Any, list[str]]], recording: Recordi
     for time, texts in stored:
         try:
             content = json.loads(texts[0])
-            epochs = np.frombuffer(base64.b64decode(texts[1]), "<f4").reshape(content["shape"])
             content["info"]["time"] = float(time)
-            recording.calibrations.append(restore(content, epochs.copy()))
+            recording.calibrations.append(restore(content, decode(texts[1], content["shape"])))
         except (ValueError, LookupError, TypeError):
             recording.warnings.append("A calibration in the file is damaged, and was left out.")

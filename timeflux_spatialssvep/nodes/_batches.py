@@ -1,15 +1,18 @@
 """Epochs and training batches on numbered ports."""
 
+import zlib
 from collections.abc import Hashable, Iterable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from timeflux.core.io import Port
 
 from .. import clock
 from ..events import Event
+from ..io import CalibrationData
 from ._node import EpochNode, Node
-from ._ports import read_events, to_seconds, write_events
+from ._ports import read_events, to_index, to_seconds, write_events
 
 Epoch = tuple[pd.DataFrame, dict[str, Any]]
 
@@ -39,6 +42,40 @@ def seconds_of(port: Port) -> float:
 def is_partial(port: Port) -> bool:
     """Whether more of this epoch is to come."""
     return bool(port.meta.get("epoch", {}).get("partial"))
+
+
+def with_rest(frame: pd.DataFrame, meta: dict[str, Any], rest: np.ndarray) -> dict[str, Any]:
+    """Return an epoch's meta with EEG of no flicker, (stretches, channels, samples).
+
+    In the meta, no node can take it for a trial.
+    """
+    return meta | {"rest": (_fingerprint(frame), rest)}
+
+
+def rest_of(port: Port) -> np.ndarray | None:
+    """Undo `with_rest`, unless a node has since changed the epoch, as it will not have the rest."""
+    match port.meta.get("rest"):
+        case (int(fingerprint), np.ndarray() as rest) if fingerprint == _fingerprint(port.data):
+            return rest
+    return None
+
+
+def _fingerprint(frame: pd.DataFrame) -> int:
+    return zlib.crc32(frame.to_numpy(dtype=float).tobytes())
+
+
+def as_batch(data: CalibrationData) -> list[Epoch]:
+    """Return a calibration's epochs, stamped now. The first carries its rest."""
+    index = to_index(clock.now() + np.arange(data.epochs.shape[2]) / data.rate)
+    columns, batch = pd.Index(data.channels), []
+    rows = zip(data.epochs, data.labels, data.trials, data.sessions, strict=True)
+    for epoch, label, trial, session in rows:
+        about = {"onset": index[0], "context": {"target": label, "trial": trial}}
+        meta = {"rate": data.rate, "epoch": about | {"session": session}}
+        batch.append((pd.DataFrame(epoch.T, index, columns), meta))
+    if data.rest is not None:
+        batch[0] = batch[0][0], with_rest(*batch[0], data.rest)
+    return batch
 
 
 def with_columns(port: Port, columns: list[int]) -> Epoch:

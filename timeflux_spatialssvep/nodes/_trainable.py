@@ -12,7 +12,7 @@ from .. import clock
 from ..events import Event
 from ..userfiles import BY_SHAPE
 from ._background import in_background
-from ._batches import context_of, is_partial
+from ._batches import context_of, is_partial, rest_of
 from ._node import Node, filled
 from ._ports import read_epochs, read_events, write_events
 from ._signals import Problems
@@ -37,6 +37,17 @@ class Batch(NamedTuple):
     rate: float
     channels: list[str]
     ports: list[Port]
+
+    @property
+    def sessions(self) -> np.ndarray:
+        """Each epoch's session, which rises with each top-up."""
+        return np.array([port.meta.get("epoch", {}).get("session", 0) for port in self.ports])
+
+    @property
+    def rest(self) -> np.ndarray | None:
+        """The EEG between flickers, if `Calibration` sent any with the batch."""
+        whole = "session" in self.ports[0].meta.get("epoch", {})  # Else it is one trial's own.
+        return rest_of(self.ports[0]) if whole else None
 
     @classmethod
     def of(cls, ports: list[Port]) -> "Batch":

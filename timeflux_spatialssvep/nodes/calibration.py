@@ -4,7 +4,6 @@ import copy
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from timeflux.core.io import Port
 
@@ -14,19 +13,22 @@ from ..io import CalibrationData
 from ..paradigms import Paradigm, load_paradigm
 from ..paradigms.archive import Archive
 from ..paradigms.collection import Collection, eeg_among, without
+from ..paradigms.conditions import doubts
 from ..pipeline import upstream
 from ._batches import (
     Epoch,
+    as_batch,
     command,
     context_of,
     is_partial,
     onset_of,
+    rest_of,
     train_next,
     with_columns,
     write_epochs,
 )
 from ._node import EpochNode
-from ._ports import checked, read_epochs, read_events, to_index, write_events
+from ._ports import checked, read_epochs, read_events, write_events
 from ._running import running, storable
 from ._signals import Problems
 
@@ -43,6 +45,9 @@ class Calibration(EpochNode):
     matched by name to the calibration's. On `training_starts`, or the first epoch whose `mode` is
     `use`, the calibration is saved and handed on as a batch. `calibration_starts` begins a new
     one. No file is ever replaced.
+
+    Epochs that are added to a finished calibration which was loaded, or after `top_up_starts`, are
+    a new session. EEG from between the flickers is kept too. It travels in the batch's meta.
 
     Parameters
     ----------
@@ -73,7 +78,7 @@ class Calibration(EpochNode):
     i_calibration : Port
         Optional: a calibration to adopt, in its meta under `calibration`.
     i_events* : Port
-        The commands above, `assessment_starts`, `load` and `trial_cancelled`.
+        The commands above, `assessment_starts`, `top_up_starts`, `load` and `trial_cancelled`.
     o_* : Port
         The epochs to decode.
     o_training_* : Port
@@ -180,11 +185,13 @@ class Calibration(EpochNode):
             self._undrafted |= self._collection.remove(data.get("trial"))
         elif label == self._start_calibration:
             self._replace(Collection())
+        elif label == "top_up_starts":
+            self._collection.begin_session()
         elif label == self._start_training:
             if not (self._trained and self.o_calibration.meta):  # An epoch of this tick began it.
                 self._train()
         elif label == "assessment_starts" and self._collection.entries:
-            batch = _batch(self._collection.data(self._paradigm, self._excluded))
+            batch = as_batch(self._collection.data(self._paradigm, self._excluded))
             write_epochs(self, "o_training", batch)
             command(self, "assessment_starts", len(batch))
         elif label == "load" and "name" in data:
@@ -223,6 +230,8 @@ class Calibration(EpochNode):
                 values, target = port.data.to_numpy().T, str(context["target"])
                 eeg = port.meta.get("eeg", ())
                 collection.add(values, names, rate, target, trial, self._excluded, eeg)
+                if (rest := rest_of(port)) is not None:
+                    collection.add_rest(rest[0], names)
                 self._collected(port)
             elif not labelled and not is_partial(port):
                 collection.check(rate, len(port.data))
@@ -260,7 +269,7 @@ class Calibration(EpochNode):
             self._save()
         data = self._collection.data(self._paradigm, self._excluded)
         self.o_calibration.meta = {"calibration": data}
-        train_next(self, _batch(data))
+        train_next(self, as_batch(data))
 
     def _exclude(self, channels: list[str]) -> None:
         collection, before = self._collection, self._excluded
@@ -309,21 +318,12 @@ class Calibration(EpochNode):
         self._problem("channels", text, blocks=True)
 
     def _check_conditions(self) -> None:
-        doubts = "; and ".join(self._collection.doubts(self._conditions))
-        text = f"The calibration was made {doubts}. If selections are poor, calibrate again."
-        self._problem("conditions", text if doubts else None)
+        how = "; and ".join(doubts(self._collection.info, self._conditions))
+        text = f"The calibration was made {how}. If selections are poor, calibrate again."
+        self._problem("conditions", text if how else None)
 
     def _problem(self, name: str, text: str | None, blocks: bool = False) -> None:
         self._problems.set(f"calibration_{name}", text, blocks)
 
     def _say(self, label: str, /, **data: Any) -> None:
         write_events(self.o_events, [Event(clock.now(), label, data)])
-
-
-def _batch(data: CalibrationData) -> list[Epoch]:
-    index = to_index(clock.now() + np.arange(data.epochs.shape[2]) / data.rate)
-    columns, batch = pd.Index(data.channels), []
-    for epoch, label, trial in zip(data.epochs, data.labels, data.trials, strict=True):
-        about = {"onset": index[0], "context": {"target": label, "trial": trial}}
-        batch.append((pd.DataFrame(epoch.T, index, columns), {"rate": data.rate, "epoch": about}))
-    return batch

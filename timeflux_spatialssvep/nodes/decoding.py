@@ -12,6 +12,7 @@ from sklearn.pipeline import make_pipeline
 from timeflux.core.io import Port
 
 from .. import estimators
+from ..events import REST
 from ..frequencies import distinct
 from ..paradigms.labels import check_stated
 from ..userfiles import suggest
@@ -69,7 +70,7 @@ class Decoder(Trainable):
     adapt : bool
         Follow slow changes of the response while in use.
     idle_label : str, optional
-        The label of training epochs with no intent.
+        The label of training epochs with no intent. By default `_rest`, if any has that label.
     event_start_training, event_reset : str
         The labels of the events that start the fit, and that undo it.
     false_selections : float
@@ -147,12 +148,13 @@ class Decoder(Trainable):
         return estimators.make_decoder(self._name, **known)
 
     def _fit(self, batch: Batch) -> estimators.Selector:
+        idle = REST if self._idle_label is None and REST in batch.y else self._idle_label
         if isinstance(stated := self._frequencies, dict):  # A class may have had no trial.
             labels = dict.fromkeys([*stated, *batch.y.tolist()])
-            wanted = [label for label in labels if label in stated or label != self._idle_label]
+            wanted = [label for label in labels if label in stated or label != idle]
             check_stated(stated, wanted, "frequencies")
         selector = self._selector(batch.rate, batch.channels)
-        return selector.fit(batch.X, batch.y, batch.groups, self._idle_label)
+        return selector.fit(batch.X, batch.y, batch.groups, idle, batch.rest, batch.sessions)
 
     def _forget(self) -> None:
         super()._forget()
@@ -169,7 +171,7 @@ class Decoder(Trainable):
 
     def _assess(self, ports: list[Port]) -> None:
         def job() -> dict[str, Any]:
-            batch = Batch.of(ports)
+            batch = Batch.of([port for port in ports if context_of(port)["target"] != REST])
             estimator = self._make(batch.rate, batch.channels)
             return estimators.assess(estimator, batch.X, batch.y, batch.groups)
 

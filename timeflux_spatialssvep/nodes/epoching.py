@@ -11,6 +11,7 @@ from ..events import Event
 from ..protocol.vocabulary import RESERVED
 from ..streaming.epoching import Epocher
 from ..streaming.trials import Dropped, Epoch, Trial
+from ._batches import with_rest
 from ._node import EpochNode
 from ._ports import checked, read_events, to_index, write_events
 from ._signals import Problems, Signals
@@ -35,7 +36,8 @@ class EpochOnMarker(EpochNode):
     Hz; time is stretched so that the first becomes `frequency`), `segments` (offsets in seconds,
     one epoch each) and `partial` (true for a growing epoch after each `step`, until the whole or a
     `predict` or `trial_cancelled` event for that trial). With the `mode` `eog`, the epoch is the
-    3.5 s after the marker, whatever the `window`.
+    3.5 s after the marker, whatever the `window`. If `quiet` says that nothing flickered for 0.5 s
+    or more before the onset, up to 1 s of that EEG goes with the epochs, for `Calibration`.
 
     Parameters
     ----------
@@ -177,3 +179,5 @@ class EpochOnMarker(EpochNode):
             "segments": len(epoch.trial.segments),
         }
         port.meta = {"rate": epoch.rate, "epoch": about} | self._handed_on
+        if epoch.trial.rest is not None:
+            port.meta = with_rest(port.data, port.meta, epoch.trial.rest.T[None])

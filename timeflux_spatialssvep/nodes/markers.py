@@ -47,6 +47,9 @@ class Markers(Node):
         Whether to ask for growing epochs, for a decoder that stops early.
     extend : int
         Trials of each class to add to the calibration that is loaded.
+    rest : str, optional
+        The marker of a trial in which nothing is looked at. It counts as a class, under the label
+        `_rest`, which `Decoder` learns and never selects.
 
     Attributes
     ----------
@@ -58,8 +61,8 @@ class Markers(Node):
         Optional: the run's events, so that a loaded calibration and the operator are heeded, and
         the training begins as soon as the last trial is in.
     o_events : Port
-        `flicker_starts`, `intent`, `calibration_starts`, `calibration_progress`,
-        `training_starts`, `problem`, and every marker as a `note`.
+        `flicker_starts`, `intent`, `calibration_starts`, `top_up_starts`,
+        `calibration_progress`, `training_starts`, `problem`, and every marker as a `note`.
     """
 
     @checked
@@ -75,8 +78,9 @@ class Markers(Node):
         event_start_training: Label | None = None,
         partial: bool = False,
         extend: Annotated[int, Field(ge=0, le=1000)] = 0,
+        rest: Label | None = None,
     ) -> None:
-        names = MarkerNames(event_start_trial, event_start_calibration, event_start_training)
+        names = MarkerNames(event_start_trial, event_start_calibration, event_start_training, rest)
         self._trials = MarkedTrials(labels, train, key, names, partial, extend)
         self._codes = TriggerCodes(channel, photodiode) if channel else None
         self._problems = Problems(self)

@@ -51,7 +51,7 @@ class Protocol(Node):
     calibrated : bool
         Wait for a calibration from the graph, and go straight to free use.
     extend : int
-        Rounds to add to the calibration that is loaded.
+        Rounds to top up the calibration that is loaded by.
     follow : bool
         Run no trials, but follow the markers that arrive, as in a replay. It always does with
         the rules `external`.

@@ -7,7 +7,7 @@ from pydantic import Field, TypeAdapter
 from timeflux.core.io import Port
 
 from .. import clock
-from ..events import Event
+from ..events import REST, Event
 from ..streaming.rejection import Screening
 from ._batches import identity
 from ._node import EpochNode
@@ -24,7 +24,7 @@ class RejectTrials(EpochNode):
     numbered anew. If none is, the trial is dropped. Epochs whose context has the `mode` `eog`
     calibrate the EOG and go no further: they last 2 s or more, and in their middle the gaze jumps
     from the centre to the context's `gaze`, in degrees. Without those, the EOG is taken to change
-    by 16 µV a degree.
+    by 16 µV a degree. Trials of cued rest are always kept, since blinks and glances are part of it.
 
     Parameters
     ----------
@@ -82,7 +82,7 @@ class RejectTrials(EpochNode):
                 self._report("trial_kept", trial=trial)
                 gaze = _GAZE.validate_python(context.get("gaze"))
                 self._screening.learn(frame.to_numpy(float), *_form(frame, meta), gaze)
-        elif not self._active:
+        elif not self._active or context.get("target") == REST:
             self._send(frame, meta)
         elif identity(port) != self._dropped:
             self._held = [*(self._held if segment else []), (frame, meta)]

@@ -45,6 +45,8 @@ class Replay(Node):
         The EEG stream's name, in a file that has several.
     window : (float, float), optional
         The epochs' window. Trials in which it holds a pause, or a span marked `BAD*`, are left out.
+    rest : str, optional
+        The label of the trials in which nothing is looked at. They are played as `_rest`.
 
     Attributes
     ----------
@@ -68,6 +70,7 @@ class Replay(Node):
         partial: bool = False,
         stream: str | None = None,
         window: tuple[float, float] | None = None,
+        rest: str | None = None,
     ) -> None:
         source = file if isinstance(file, Recording) else read_recording(file, stream)
         for warning in source.warnings:
@@ -75,7 +78,8 @@ class Replay(Node):
         if train is None and playback.decisions(source):
             self._script = deque(playback.as_it_was(source))
         else:
-            self._script = deque(playback.train_then_use(source, train, events, partial, window))
+            script = playback.train_then_use(source, train, events, partial, window, rest)
+            self._script = deque(script)
         self._open = {e.data["trial"] for e in self._script if e.data.get("mode") == "use"}
         signal = source.data, source.times, source.rate, source.channels
         self._chunks = chunks_of(*signal, min(64, source.rate), CHUNK_SECONDS * max(1, speed / 2))

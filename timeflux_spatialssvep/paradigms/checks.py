@@ -4,6 +4,7 @@ import itertools
 import math
 from typing import TYPE_CHECKING
 
+from ..events import REST
 from .labels import check_stated
 
 if TYPE_CHECKING:
@@ -15,8 +16,12 @@ PAGE_STIMULI, PAGE_HERTZ = 8, (3, 60)
 
 def _check_targets(paradigm: "Paradigm") -> None:
     labels = paradigm.labels
-    if len(labels) < 2 and paradigm.rules != "timing":
-        raise ValueError("targets: there must be at least two to choose from.")
+    switch = paradigm.external and paradigm.calibration.rest_trials
+    if len(labels) < 2 and paradigm.rules != "timing" and not switch:
+        advice = " For a switch, name the marker of rest in REST_MARKER." * paradigm.external
+        raise ValueError(f"targets: there must be at least two to choose from.{advice}")
+    if REST in labels:
+        raise ValueError(f"targets: the label '{REST}' is reserved for trials of rest.")
     for first, second in itertools.combinations(paradigm.targets, 2):
         if first.label == second.label:
             raise ValueError(f"targets: the label '{first.label}' is repeated.")

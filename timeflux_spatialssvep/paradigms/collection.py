@@ -8,9 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..channels import kind, listing, match
+from ..events import REST
 from ..io import CalibrationData
-from ..pipeline import describe, own_class
 from .description import Paradigm
+
+# The latest stretches of rest that are kept. Idle learns no more from more, and files would grow.
+MOST_REST = 100
 
 
 class Entry(NamedTuple):
@@ -19,6 +22,7 @@ class Entry(NamedTuple):
     epoch: np.ndarray
     label: str
     trial: int
+    session: int = 0
     live: Any = None
 
 
@@ -28,12 +32,25 @@ class Collection:
     def __init__(self, loaded: CalibrationData | None = None, name: str | None = None) -> None:
         self.name = name
         self.entries: list[Entry] = []
+        self.rest: list[Entry] = []
+        self.session = 0
         self.channels: list[str] = []
         self.rate = 0.0
         self.info: dict[str, Any] = {}
         if loaded:
-            self.entries = list(map(Entry, loaded.epochs, loaded.labels, loaded.trials))
+            self.entries = list(
+                map(Entry, loaded.epochs, loaded.labels, loaded.trials, loaded.sessions)
+            )
+            self.rest = [
+                Entry(each, REST, -1) for each in (() if loaded.rest is None else loaded.rest)
+            ]
             self.channels, self.rate, self.info = loaded.channels, loaded.rate, dict(loaded.info)
+            # One that was interrupted goes on in the session that it had reached.
+            self.session = max(loaded.sessions, default=0) + bool(self.info.get("finished", True))
+
+    def begin_session(self) -> None:
+        """Count the epochs to come as a later session than all those so far."""
+        self.session = max((entry.session + 1 for entry in self.entries), default=0)
 
     def counts(self) -> dict[str, int]:
         """Return the number of trials of each target."""
@@ -92,6 +109,7 @@ class Collection:
             if len(rows) < len(self.channels):
                 self.channels = [self.channels[row] for row in rows]
                 self.entries = [entry._replace(epoch=entry.epoch[rows]) for entry in self.entries]
+                self.rest = [entry._replace(epoch=entry.epoch[rows]) for entry in self.rest]
         epoch = values[match(self.channels, names)].astype(np.float32)
         if not np.isfinite(epoch).all():
             raise ValueError("The epoch holds samples that are not numbers.")
@@ -100,31 +118,33 @@ class Collection:
             trial = last.trial
         else:
             trial = max((entry.trial for entry in self.entries), default=0) + 1
-        self.entries.append(Entry(epoch, label, trial, live))
+        self.entries.append(Entry(epoch, label, trial, self.session, live))
+
+    def add_rest(self, values: np.ndarray, names: Sequence[str]) -> None:
+        """Add the EEG from before the flicker of the last epoch, once for each trial."""
+        last = self.entries[-1]
+        if not self.rest or self.rest[-1].trial != last.trial:
+            stretch = values[match(self.channels, names)].astype(np.float32)
+            self.rest = [*self.rest, last._replace(epoch=stretch, label=REST)][-MOST_REST:]
 
     def remove(self, live: Any) -> bool:
         """Take out the last trial of this run with that name. Return whether there was one."""
         trials = [entry.trial for entry in self.entries if live is not None and entry.live == live]
         self.entries = [entry for entry in self.entries if entry.trial not in trials[-1:]]
+        self.rest = [entry for entry in self.rest if entry.trial not in trials[-1:]]
         return bool(trials)
 
     def data(self, paradigm: Paradigm | None, excluded: Names[str] = ()) -> CalibrationData:
         """Return a copy of the epochs, without the excluded channels."""
         channels = self.used(excluded)
         epochs = np.stack([entry.epoch for entry in self.entries])
+        rest = _one_length([entry.epoch for entry in self.rest])
         if len(channels) < len(self.channels):
-            epochs = epochs[:, [self.channels.index(name) for name in channels]]
+            rows = [self.channels.index(name) for name in channels]
+            epochs, rest = epochs[:, rows], None if rest is None else rest[:, rows]
         labels, trials = [e.label for e in self.entries], [e.trial for e in self.entries]
-        return CalibrationData(epochs, labels, trials, channels, self.rate, paradigm, {**self.info})
-
-    def doubts(self, present: dict[str, Any]) -> list[str]:
-        """Say in what ways the conditions now are not those of the calibration."""
-        found = []
-        for key, (differs, words) in _CONDITIONS.items():
-            then, now = self.info.get(key), present.get(key)
-            if then is not None and now is not None and differs(then, now):
-                found.append(words(then, now))
-        return found
+        about = self.rate, paradigm, {**self.info}, [e.session for e in self.entries]
+        return CalibrationData(epochs, labels, trials, channels, *about, rest)
 
     @property
     def _title(self) -> str:
@@ -142,59 +162,17 @@ def without(names: Sequence[str], excluded: Names[str]) -> list[str]:
     return [name for name in names if name.casefold() not in left_out]
 
 
+def _one_length(stretches: list[np.ndarray]) -> np.ndarray | None:
+    """Stack the ends of stretches, at the length that keeps most samples. Shorter ones go."""
+    lengths = sorted((stretch.shape[1] for stretch in stretches), reverse=True)
+    if not lengths:
+        return None
+    length = max((count * each, each) for count, each in enumerate(lengths, 1))[1]
+    return np.stack([each[:, -length:] for each in stretches if each.shape[1] >= length])
+
+
 def _present(name: str, available: Sequence[str]) -> bool:
     try:
         return name in available or bool(match([name], available))
     except ValueError:
         return False
-
-
-def _processing(pipeline: list[dict[str, Any]], other: list[dict[str, Any]]) -> str:
-    """Name the nodes that shape an epoch. Channels and the photodiode have checks of their own."""
-    notches = [n.get("params") or {} for n in (*pipeline, *other) if own_class(n) == "Notch"]
-    measured = any(params.get("frequency", "auto") == "auto" for params in notches)
-    steps = []
-    for node in pipeline:
-        if own_class(node) == "EpochOnMarker":
-            node = node | {"params": {"window": node["params"].get("window")}}
-        if own_class(node) == "Notch" and measured:  # Where it has settled is compared instead.
-            node = node | {"params": {}}
-        if own_class(node) not in ("SelectChannels", "RejectTrials"):
-            steps.append(describe(node))
-    return " > ".join(steps)
-
-
-_CONDITIONS: dict[str, tuple[Any, Any]] = {
-    "pipeline": (
-        lambda then, now: _processing(then, now) != _processing(now, then),
-        lambda then, now: f"through {_processing(then, now)}, not {_processing(now, then)}",
-    ),
-    "notch": (
-        lambda then, now: then != now,
-        lambda then, now: f"with the notch at {then:g} Hz, not {now:g}",
-    ),
-    "participant": (
-        lambda then, now: then != now and "anonymous" not in (then, now),
-        lambda then, now: f"for participant '{then}', not '{now}'",
-    ),
-    "simulated": (
-        lambda then, now: then != now,
-        lambda then, now: "on simulated EEG" if then else "on real EEG, and this is simulated",
-    ),
-    "photodiode": (
-        lambda then, now: bool(then) != bool(now),
-        lambda then, now: f"{'with' if then else 'without'} a photodiode, so the phase may differ",
-    ),
-    "refresh": (
-        lambda then, now: abs(then - now) > 0.03 * then,
-        lambda then, now: f"on a screen at {then:.0f} Hz, not {now:.0f}, so the phase may differ",
-    ),
-    "contrast": (
-        lambda then, now: abs(then - now) > 0.05,
-        lambda then, now: f"at a contrast of {then:.0%}, not {now:.0%}",
-    ),
-    "scale": (
-        lambda then, now: abs(then - now) > 0.15 * then,
-        lambda then, now: f"with the layout at {then:.0%} of its size, not {now:.0%}",
-    ),
-}

@@ -104,10 +104,14 @@ class Timing(_Section):
 
 
 class Calibration(_Section):
-    """At most `rounds` trials a target; with `min_rounds`, it ends when more stop helping."""
+    """At most `rounds` trials a target; with `min_rounds`, it ends when more stop helping.
+
+    Each round has `rest_trials` more, in which the patch flickers and no target is looked at.
+    """
 
     rounds: Annotated[int, Field(ge=2, le=1000)] = 10
     min_rounds: Annotated[int, Field(ge=3, le=1000)] | None = None
+    rest_trials: Annotated[int, Field(ge=0, le=100)] = 0
     reject_artifacts: bool = False
     eye_limit: Positive | None = None
 

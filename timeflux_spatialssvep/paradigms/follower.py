@@ -4,12 +4,12 @@ import math
 from collections import deque
 from typing import Any
 
-from ..events import AFTERGLOW, Event
+from ..events import AFTERGLOW, REST, Event
 from .advice import is_untrained
 from .description import Paradigm
 from .runner import Runner
 
-_RELAYED = ("flicker_starts", "trial_cancelled", "exclude", "load", "participant")
+_RELAYED = ("flicker_starts", "trial_cancelled", "top_up_starts", "exclude", "load", "participant")
 _REMEMBERED = 5000  # Trials that may wait for their answer.
 
 
@@ -35,7 +35,7 @@ class Follower(Runner):
             self._outbox.append(event)
         if label == "flicker_starts":
             self._note_onset(event)
-        elif label in ("calibration_starts", "calibration_loaded"):
+        elif label in ("calibration_starts", "calibration_loaded", "top_up_starts"):
             self._phase, self._kept, self._untrained = "calibration", 0, None
             self._warn(weak=None)
         elif label == "calibration_progress":
@@ -74,13 +74,14 @@ class Follower(Runner):
             )
 
     def _select(self, trial: Any, data: dict[str, Any]) -> None:
+        target = None if data["result"] in (None, REST) else str(data["result"])
         self._feedback = {
             "trial": trial,
-            "target": None if data["result"] is None else str(data["result"]),
+            "target": target,
             "intent": self._intents.pop(trial, None),
             "confidence": data.get("confidence"),
         }
-        if data["result"] is not None:
+        if target is not None:
             seconds = data.get("seconds", self.paradigm.timing.window[1])
             self._say("selection", **self._feedback, seconds=seconds)
 
@@ -99,6 +100,8 @@ class Follower(Runner):
         return super().view() | {
             "phase": self._phase,
             "following": True,
+            # Only a lab's own markers, which report their progress, can bring more trials.
+            "extensible": self._phase != "calibration" and bool((self._progress or {}).get("done")),
             "question": None,
             "progress": progress | {"dropped": self.status.dropped},
             "app": {},

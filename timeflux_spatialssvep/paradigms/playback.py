@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ..channels import listing
-from ..events import Event
+from ..events import REST, Event
 from ..io import Recording
 from ..io.recording import spoiling
 from .advice import is_untrained
@@ -61,16 +61,20 @@ def train_then_use(
     labels: Sequence[str] | None,
     partial: bool,
     window: Sequence[float] | None = None,
+    rest: str | None = None,
 ) -> list[Event]:
     """Return a calibration of the first `train` trials (two thirds by default), then the rest.
 
-    Trials whose `window` holds a pause or is marked as bad are left out.
+    Trials whose `window` holds a pause or is marked as bad are left out. Those labelled `rest`
+    get the reserved label.
     """
     trials = recording.markers()
     present = sorted({trial.label for trial in trials})
-    if unknown := sorted(set(labels or ()) - set(present)):
+    wanted = {*(labels or ()), *([rest] if rest and REST not in present else [])}
+    if unknown := sorted(wanted - set(present)):
         raise ValueError(f"file has no event {listing(unknown)}. It has: {listing(present)}.")
-    trials = [trial for trial in trials if not labels or trial.label in labels]
+    trials = [trial._replace(label=REST) if trial.label == rest else trial for trial in trials]
+    trials = [trial for trial in trials if not labels or trial.label in (*labels, REST)]
     if window and (spoilt := recording.spoilt()):
         trials = [t for t in trials if not spoiling(spoilt, t.time, window, recording.rate)]
     fewest = 0 if train == 0 else 1
@@ -85,6 +89,8 @@ def train_then_use(
         script.append(
             as_marker(trial, number, "calibration" if number <= train else "use", partial)
         )
+        if number <= train and "quiet" in trial.data:
+            script[-1].data["quiet"] = trial.data["quiet"]
         if number > train:
             script.append(Event(trial.time, "intent", {"trial": number, "target": trial.label}))
     return script

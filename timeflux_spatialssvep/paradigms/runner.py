@@ -1,8 +1,10 @@
 """Run one trial at a time, and the rests between."""
 
+import math
 from typing import Any
 
-from ..events import Event
+from ..events import REST, Event
+from ..limits import LONGEST_REST
 from .advice import advise
 from .description import Paradigm
 from .gate import Gate
@@ -13,6 +15,10 @@ from .trial import Trial
 FREQUENCY_TOLERANCE = 0.005
 DROPS_BEFORE_WARNING = 4
 RETRY_SECONDS = 1.0
+# Seconds after a flicker from which the EEG counts as rest: its response has then died away.
+AFTER_RESPONSE = 0.3
+# The shortest cue, in seconds, for the eyes to find the dot, and for words to be read.
+EOG_CUE, REST_CUE = 0.5, 2.0
 
 
 class Runner:
@@ -29,6 +35,7 @@ class Runner:
         self.trial: Trial | None = None
         self.changed = True
         self._now = self._rest_until = 0.0
+        self._lit_until = -math.inf
         self._outbox: list[Event] = []
         self._warnings: dict[str, str | None] = {}
         self._issued = self._drops = 0
@@ -48,6 +55,8 @@ class Runner:
         self.status.note(event)
         self.gate.note(event)
         self._warn(**advise(event))
+        if event.label == "flicker_stops":  # Also that of a trial which has been cancelled.
+            self._lit_until = event.time
         # A stock decoder does not say which trial it means.
         if self.trial and event.data.get("trial", self.trial.id) == self.trial.id:
             self._follow(self.trial, event)
@@ -92,6 +101,10 @@ class Runner:
             "segments": self.paradigm.timing.segments if trial.mode == "calibration" else [0],
             "partial": trial.mode == "use" and self.paradigm.decoding.stop is not None,
         }
+        if trial.mode == "calibration":
+            quiet = event.time - self._lit_until - AFTER_RESPONSE
+            marker["quiet"] = round(min(max(quiet, 0), LONGEST_REST), 3)
+        self._lit_until = event.time + trial.duration  # Unless the page says otherwise.
         self._send(Event(event.time, "flicker_starts", marker))
 
     def tick(self, now: float) -> None:
@@ -140,7 +153,8 @@ class Runner:
 
     def _issue(self, mode: str, duration: float, hint: str | None = None, **details: Any) -> None:
         self._issued += 1
-        cue = max(self.paradigm.timing.cue, 0.5 if mode == "eog" else 0)
+        shortest = EOG_CUE if mode == "eog" else REST_CUE if details.get("target") == REST else 0
+        cue = max(self.paradigm.timing.cue, shortest)
         self.trial = Trial(self._issued, mode, self._now, cue, duration, **details)
         self._say("cue", **self.trial.describe(), hint=hint)
 

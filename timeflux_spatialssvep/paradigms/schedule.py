@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
+from ..events import REST
 from .description import Calibration
 
 GOOD_ENOUGH = 0.97
@@ -20,7 +21,7 @@ class Schedule:
 
     With `plan.min_rounds`, targets that are confused come twice a round, and calibration ends
     once the cross-validated accuracy is near perfect or has levelled off above chance.
-    `counts` are the trials already made of each target.
+    `counts` are the trials already made of each target, and of rest.
     """
 
     def __init__(
@@ -33,6 +34,9 @@ class Schedule:
         self._plan, self._rng = plan, rng
         self.counts = {label: (counts or {}).get(label, 0) for label in labels}
         self.rounds = min(self.counts.values())
+        self._rests = (counts or {}).get(REST, 0)
+        ahead = plan.rest_trials * max(0, plan.rounds - self.rounds)
+        self._most_rests = min(self._rests + ahead, plan.rest_trials * plan.rounds)
         self._queue: list[str] = []
         self._confused: list[str] = []
         self._accuracies: list[float] = []
@@ -42,6 +46,8 @@ class Schedule:
     def finished(self) -> bool:
         """Whether to stop calibrating."""
         fewest = min(self.counts.values())
+        if REST in self._queue:
+            return False
         if fewest >= self._plan.rounds:
             return True
         least, scores = self._plan.min_rounds, self._accuracies
@@ -64,12 +70,21 @@ class Schedule:
             due = [label for label, n in self.counts.items() if n == level or self._accuracies]
             due += [label for label in self._confused if self.counts[label] + 1 < self._plan.rounds]
             self._queue = [label for label in due if self.counts[label] < self._plan.rounds]
+            self._queue += [REST] * self._rests_due(level)
             self._rng.shuffle(self._queue)
         return self._queue[0]
 
+    def _rests_due(self, level: int) -> int:
+        """Return the trials of rest for the round that follows `level`, less any already made."""
+        each = self._plan.rest_trials
+        return min(each, max(0, each * (level + 1) - self._rests))
+
     def keep(self) -> bool:
         """Count the cued trial. Return whether it ended a round."""
-        self.counts[self._queue.pop(0)] += 1
+        if (label := self._queue.pop(0)) == REST:
+            self._rests += 1
+        else:
+            self.counts[label] += 1
         self.rounds += not self._queue
         return not self._queue
 
@@ -90,12 +105,14 @@ class Schedule:
         self._accuracies.append(summary["accuracy"])
         rows = zip(summary["labels"], summary["confusion"], strict=True)
         recall = {label: row[n] / max(1, sum(row)) for n, (label, row) in enumerate(rows)}
+        recall.pop(REST, None)
         worst = sorted(recall, key=recall.__getitem__)[: len(recall) // 3]
         self._confused = [label for label in worst if recall[label] < summary["accuracy"] - 0.1]
 
     def progress(self) -> dict[str, Any]:
         """Return the trials done, the most there will be, and whether it may end sooner."""
         total = sum(max(n, self._plan.rounds) for n in self.counts.values())
+        total += max(self._rests, self._most_rests)
         least = self._plan.min_rounds
         may_end = least is not None and least < self._plan.rounds
-        return {"done": sum(self.counts.values()), "total": total, "open": may_end}
+        return {"done": sum(self.counts.values()) + self._rests, "total": total, "open": may_end}

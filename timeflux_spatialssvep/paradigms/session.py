@@ -3,7 +3,7 @@
 import random
 from typing import Any
 
-from ..events import EOG_SECONDS, Event
+from ..events import EOG_SECONDS, REST, Event
 from ..protocol.custom_rules import CustomRules
 from .advice import is_untrained
 from .counting import Counting
@@ -19,6 +19,7 @@ RESULT_SECONDS = 8.0
 GAME_PAUSE_SECONDS = 5.0
 ANSWER_SECONDS = 10.0
 IDLE_SECONDS = 0.5
+RETURN_SECONDS = 1.0  # after a trial of rest, for the eyes to come back before the next cue
 # Sideways jumps of gaze that scale the EOG, in degrees: those of Kelly et al. (2005).
 EOG_ANGLES = (0.5, 2.9, 5.0, 7.1)
 
@@ -31,7 +32,7 @@ class Session(Runner):
     """Decides the order of trials and holds the app's state. It has no clock of its own.
 
     With `calibrated`, it waits for a calibration to be loaded and goes straight to free use.
-    `extend` adds that many rounds to the first calibration that is loaded.
+    `extend` tops up the first calibration that is loaded by that many rounds.
     """
 
     def __init__(
@@ -82,17 +83,17 @@ class Session(Runner):
 
     def _note_calibration(self, label: str, data: dict[str, Any]) -> None:
         if label == "recalibrate":
-            self._calibrate(self.paradigm.calibration.rounds, {})
+            self._calibrate({})
             self._eog_planned = self.paradigm.calibration.eye_limit is None
             self._say("calibration_starts")
         elif label == "calibration_loaded":
             extend, self._extend = self._extend, 0
-            rounds = self.paradigm.calibration.rounds
-            if extend:
-                rounds = min(data["counts"].values()) + extend
-            self._calibrate(rounds, data["counts"], fixed=bool(extend))
+            self._calibrate({} if extend else data["counts"], extend)
             if data["finished"] and not extend:
                 self._train()
+        elif label == "top_up" and self._extensible:
+            self._calibrate({}, rounds=1)
+            self._say("top_up_starts")
         elif label == "training_starts" and self.phase in ("use", "result"):
             self._interrupt("the decoder is being trained again")
             self.phase = "training"
@@ -101,10 +102,15 @@ class Session(Runner):
         elif label == "ready" and self.phase == "training" and not is_untrained(data):
             self.phase = "result"
 
-    def _calibrate(self, rounds: int, counts: dict[str, int], fixed: bool = False) -> None:
+    @property
+    def _extensible(self) -> bool:
+        return self.phase != "calibration" and self.paradigm.rules != "timing"
+
+    def _calibrate(self, counts: dict[str, int], rounds: int = 0) -> None:
+        """Go on from `counts` as the paradigm says, or for exactly so many `rounds`."""
         self._interrupt("the calibration changed")
         self._warn(weak=None)
-        changes: dict[str, Any] = {"rounds": rounds} | ({"min_rounds": None} if fixed else {})
+        changes: dict[str, Any] = {"rounds": rounds, "min_rounds": None} if rounds else {}
         plan = self.paradigm.calibration.model_copy(update=changes)
         self._schedule = Schedule(self.paradigm.labels, plan, self._rng, counts)
         self.phase = "calibration"
@@ -159,6 +165,9 @@ class Session(Runner):
             self._measure(trial)
         elif trial.mode == "use":
             self._select(trial, outcome)
+        elif trial.target == REST:
+            self._rest(max(self._rest_seconds(), RETURN_SECONDS))
+            self._count_trial()
         elif self._rules.asks:
             self._question = trial
             self._rest(ANSWER_SECONDS)
@@ -194,7 +203,7 @@ class Session(Runner):
 
     def _select(self, trial: Trial, outcome: dict[str, Any]) -> None:
         result, feedback = outcome.get("result"), self.paradigm.timing.feedback
-        target = None if result is None else str(result)
+        target = None if result in (None, REST) else str(result)
         if target is not None and target not in self.paradigm.labels:
             text = f"The decoder answered '{target}', which is no target. Check its labels."
             self._warn(labels=text)
@@ -229,6 +238,7 @@ class Session(Runner):
         return super().view() | {
             "phase": "eog" if self._jumps else self.phase,
             "following": False,
+            "extensible": self._extensible,
             "question": self._question and {"trial": self._question.id},
             "progress": progress | {"dropped": self.status.dropped},
             "app": app,

@@ -4,9 +4,9 @@ import math
 from collections import deque
 from typing import Any
 
-from ..events import Event
+from ..events import REST, Event
 from ..metrics import itr
-from .advice import remarks
+from .advice import is_untrained, remarks
 from .description import Paradigm
 
 # Seconds without a sample after which the EEG counts as lost.
@@ -66,9 +66,9 @@ class Status:
             self._mark("goal", data["closer"])
         elif label == "clear":
             self.selections.clear()
-        elif label in ("ready", "assessed") and "labels" in data and data.get("trials"):
+        elif label in ("ready", "assessed") and "labels" in data and not is_untrained(data):
             self.result = data
-        elif label in ("calibration_starts", "calibration_loaded"):
+        elif label in ("calibration_starts", "calibration_loaded", "top_up_starts"):
             self.result, self.dropped = None, 0
             self._operator["calibration"] = data.get("name")
             self._new_score()
@@ -111,7 +111,7 @@ class Status:
             if total and seconds:
                 accuracy = right / total
                 labels = self.result["labels"] if self.result else self._paradigm.labels
-                rate = itr(accuracy, len(labels), seconds)
+                rate = itr(accuracy, max(2, sum(label != REST for label in labels)), seconds)
                 counted = "cue, flicker and feedback"
                 if self._paradigm.external:
                     shift = self._paradigm.timing.cue + self._paradigm.timing.feedback

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..channels import listing
-from ..events import Event
+from ..events import REST, Event
 from ..markers import Repeats
 from .marker_reading import Marker, MarkerReader, find_label
 from .vocabulary import as_note
@@ -17,11 +17,15 @@ _SAME_TRIAL = 0.1
 
 
 class MarkerNames(NamedTuple):
-    """The markers, if the lab sends any, that begin a trial, a calibration and the training."""
+    """The markers, if the lab sends any, that begin a trial, a calibration and the training.
+
+    `rest` is the class of a trial in which nothing is looked at.
+    """
 
     trial: str | None = None
     calibration: str | None = None
     training: str | None = None
+    rest: str | None = None
 
 
 class MarkedTrials:
@@ -44,9 +48,10 @@ class MarkedTrials:
         partial: bool = False,
         extend: int = 0,
     ) -> None:
-        for name in filter(None, (names.calibration, names.training, names.trial)):
+        for name in filter(None, names):
             if find_label(name, labels) or names.count(name) > 1:
                 raise ValueError(f"labels: the marker '{name}' is given two meanings.")
+        labels = [*labels, names.rest] if names.rest else labels
         if train and train < len(labels):
             raise ValueError(
                 f"train: {train} is too few for {len(labels)} classes. It counts all the trials "
@@ -99,12 +104,16 @@ class MarkedTrials:
             self._training_due = False
         elif label == "recalibrate":
             self._recalibrate(event.time)
+        elif label == "top_up" and not self._calibrating and self._counts.total():
+            self._restart(event.time, self._counts)
+            self._top_up(1)
+            self._say(event.time, "top_up_starts")
         elif label == "calibration_loaded":
             extend, self._extend = self._extend, 0
             self._restart(event.time, Counter(data["counts"]))
             self._total = self._total or None
             if extend:
-                self._total = self._counts.total() + extend * len(self._labels)
+                self._top_up(extend)
             elif data["finished"] or self._is_enough() or not (self._total or self._names.training):
                 self._end_calibration()
 
@@ -141,6 +150,7 @@ class MarkedTrials:
             )
             return
         self._issued = trial = self._issued + 1
+        label = label and self._class_of(label)
         if self._calibrating and label is not None:
             self._say(time, "flicker_starts", trial=trial, mode="calibration", target=label)
             self._open.add(trial)
@@ -152,6 +162,12 @@ class MarkedTrials:
         self._say(time, "flicker_starts", trial=trial, **unlabelled)
         if label is not None:
             self._say(time, "intent", trial=trial, target=label)
+
+    def _class_of(self, label: str) -> str:
+        return REST if label == self._names.rest else label
+
+    def _top_up(self, rounds: int) -> None:
+        self._total = self._counts.total() + rounds * len(self._labels)
 
     def _is_enough(self) -> bool:
         return self._total is not None and self._counts.total() >= self._total
@@ -179,10 +195,11 @@ class MarkedTrials:
         if not self._calibrating:
             return
         self._calibrating, self._training_due, self._awaited = False, True, None
-        if missing := [f"'{label}'" for label in self._labels if not self._counts[label]]:
+        if missing := [f"'{n}'" for n in self._labels if not self._counts[self._class_of(n)]]:
+            fate = "recognised" if missing == [f"'{self._names.rest}'"] else "selected"
             self.warnings["classes"] = (
                 f"The calibration has no trial of {listing(missing)}, which can therefore never be "
-                f"selected.{self._others()} Check the names, or calibrate on more trials."
+                f"{fate}.{self._others()} Check the names, or calibrate on more trials."
             )
 
     def _note_stray(self, marker: Marker) -> None:

@@ -53,12 +53,14 @@ FOLLOWED: Mapping[str, _Keys] = {
     "trial_cancelled": {"trial": object, "reason": str},
     "exclude": {"channels": list},
     "calibration_starts": {},
+    "top_up_starts": {},
     "calibration_progress": {"done": int, "total": (int, NoneType)},
     "training_starts": {},
 }
 _OPTIONAL: _Keys = {"trial": (str, Real, NoneType), "confidence": _FIGURE, "seconds": Real}
 _OF_PAGES = {"start", "stop", "pause", "resume", "continue", "recalibrate", "clear", "screen"}
 _OF_PAGES |= {"display", "sync", "flicker_stops", "pointer", "count", "participant", "load"}
+_OF_PAGES |= {"top_up"}
 _OF_PROTOCOL = {"cue", "selection", "use_starts", "timing_report"}
 _OF_PROTOCOL |= {"round_starts", "step", "round_ends"}
 

@@ -5,9 +5,9 @@ import math
 from collections.abc import Sequence
 from typing import cast
 
-from ..events import EOG_SECONDS, Event
+from ..events import EOG_SECONDS, REST, Event
 from .participant import Participant
-from .timeline import IDLE_STATES, IdleState
+from .timeline import CUED_REST, IDLE_STATES, IdleState
 
 FOLLOWED = ("cue", "pointer", "flicker_starts", "flicker_stops", "trial_cancelled")
 _FIXATING = ("eog", "timing")
@@ -72,6 +72,8 @@ class Behaviour:
         moved = cue.time + person.reaction()
         if data.get("mode") in _FIXATING:
             person.look(moved, 0, 0)
+        elif data.get("target") == REST:
+            person.idle(moved, CUED_REST[person.rng.integers(len(CUED_REST))])
         elif data.get("target") is not None:
             person.attend(moved, str(data["target"]))
         else:

@@ -3,7 +3,10 @@
 import random
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ..estimators import Selector, make_decoder
+from ..events import REST
 from ..paradigms.navigation import Navigation
 from .sitting import Sitting
 
@@ -25,7 +28,9 @@ def play(sitting: Sitting, calibration: "CalibrationData", games: int) -> None:
         positions=paradigm.positions,
     )
     selector = Selector(decoder, calibration.rate)
-    selector.fit(calibration.epochs, calibration.labels, calibration.trials)
+    meant = np.array(calibration.labels) != REST  # Every step of this player is meant.
+    known = calibration.epochs, calibration.labels, calibration.trials
+    selector.fit(*(np.asarray(each)[meant] for each in known))
     sitting.emit("ready", **selector.summary)
     sitting.emit("use_starts")
     game = Navigation(paradigm, random.Random(int(sitting.rng.integers(2**32))))

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import __version__
+from ..events import REST
 from ..paradigms import Paradigm
 from ..paradigms.counting import letters
 from ..paradigms.session import EOG_ANGLES
 from .participant import ParadigmLike, Participant
 from .sitting import REFRESH, Sitting
-from .timeline import IDLE_STATES
+from .timeline import CUED_REST, IDLE_STATES
 
 if TYPE_CHECKING:
     from ..io import CalibrationData, Recording
@@ -95,6 +96,9 @@ def _calibrate(sitting: Sitting, trials: int, idle: int = 0) -> None:
     for number, rests in enumerate(np.array_split(np.arange(idle), trials), 1):
         cues: list[Any] = [(label, None) for label in paradigm.labels]
         cues += [(IDLE, IDLE_STATES[rest % len(IDLE_STATES)]) for rest in rests]
+        cues += [
+            (REST, str(rng.choice(CUED_REST))) for _ in range(paradigm.calibration.rest_trials)
+        ]
         for index in rng.permutation(len(cues)):
             sitting.cued(*cues[index])
             sitting.pause(timing.rest + timing.jitter * rng.random())
@@ -171,8 +175,9 @@ def _check(person: Participant, trials: int, idle: int) -> None:
             raise ValueError(f"{name} must be a whole number, {least} or more, not {value!r}.")
     if idle and IDLE in paradigm.labels:
         raise ValueError(f"idle trials are labelled '{IDLE}', and so is a target. Rename it.")
+    in_a_round = len(paradigm.labels) + paradigm.calibration.rest_trials
     each = timing.cue + max(timing.segments) + timing.window[1] + 1
-    size = 4 * len(person.channels) * person.rate * each * (trials * len(paradigm.labels) + idle)
+    size = 4 * len(person.channels) * person.rate * each * (trials * in_a_round + idle)
     if size > _MOST_BYTES:
         raise ValueError(
             f"{trials} trials a target would take about {size / 1e9:.1f} GB, and the limit is "

@@ -9,6 +9,7 @@ from scipy.special import ndtr
 
 IdleState = Literal["away", "rest", "closed"]
 IDLE_STATES: tuple[IdleState, ...] = get_args(IdleState)
+CUED_REST: tuple[IdleState, ...] = ("away", "rest")  # what a person does when told to look away
 _BLINK = 0.35
 
 

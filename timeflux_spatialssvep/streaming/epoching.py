@@ -18,6 +18,7 @@ Outcome = Epoch | Dropped | Timed
 
 _LATEST = 10.0  # seconds after its window's end that a marker may still arrive
 _SETTLING = 0.25  # seconds that the filters are given after damage
+_WARMING = 1.0  # seconds after a break in which the high-pass still rings, unlike rest
 _STRIKES = 3  # a channel that spoils this many trials in a row is written off
 _MOST_WAITING = 1000
 
@@ -173,10 +174,23 @@ class Epocher:
         if dead is None:
             return False
         recent[:, dead] = 0
+        if trial.quiet and trial.rest is None:
+            trial.rest = self._before(onset, trial.quiet, dead)
         data = interpolate(recent, positions)
         epoch = Epoch(trial, piece, data, onset + offsets, self.rate, self.channels, onset)
         self.outcomes.append(epoch)
         return True
+
+    def _before(self, onset: float, seconds: float, dead: np.ndarray) -> np.ndarray | None:
+        """Return the samples that lead up to an onset, if they are whole and the filters steady."""
+        times = self._history.times
+        stop = int(np.searchsorted(times, onset))
+        start = stop - math.ceil(seconds * self.rate)
+        if start < 0 or times[start] < self._began + _WARMING:
+            return None
+        data = self._history.data[start:stop].take(self._columns, axis=1)
+        data[:, dead] = 0
+        return data if np.isfinite(data).all() else None
 
     def _latency(self, trial: Trial, reach: float) -> float | None:
         """Return the light's delay, seen over `reach` seconds, or None if that is yet to come."""

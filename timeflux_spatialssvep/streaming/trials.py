@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..events import EOG_SECONDS, Event
-from ..limits import MAX_TRIAL_SECONDS
+from ..limits import LONGEST_REST, MAX_TRIAL_SECONDS, SHORTEST_REST
 from .photodiode import Light
 
 
@@ -21,7 +21,10 @@ class Piece(NamedTuple):
 
 @dataclass(eq=False)
 class Trial:
-    """A marker that waits for its EEG. `scale` is the nominal frequency over the true one."""
+    """A marker that waits for its EEG. `scale` is the nominal frequency over the true one.
+
+    `quiet` is the seconds of EEG to keep from before the onset, and `rest` that EEG once it is cut.
+    """
 
     marker: Event
     number: int
@@ -32,6 +35,8 @@ class Trial:
     light: Light | None = None
     measured: bool = False
     due: float = -math.inf
+    quiet: float = 0.0
+    rest: np.ndarray | None = None
 
 
 class Epoch(NamedTuple):
@@ -79,6 +84,9 @@ def read_marker(trial: Trial, frequency: float | None) -> str | None:
     if not segments or len(segments) > 100 or max(map(abs, segments)) > MAX_TRIAL_SECONDS:
         return "its marker's `segments` were not a list of seconds"
     trial.segments = sorted(segments)
+    quiet = _numbers([trial.marker.data.get("quiet")])
+    if quiet and quiet[0] >= SHORTEST_REST:
+        trial.quiet = min(quiet[0], LONGEST_REST)
     true = trial.marker.data.get("frequencies")
     if frequency and true:
         numbers = _numbers(true)

@@ -41,7 +41,7 @@ COMMANDS = {
     "unsubscribe": _model(name=Name),
     "publish": _model(name=Topic, data=dict[str, _Row], meta=(dict | None, None)),
 }
-_PLAIN = dict.fromkeys(("stop", "continue", "recalibrate", "clear"), _model())
+_PLAIN = dict.fromkeys(("stop", "continue", "recalibrate", "top_up", "clear"), _model())
 EVENTS: dict[str, dict[str, type[_Message]]] = {
     "display": _PLAIN
     | {

@@ -8,6 +8,7 @@ nodes:
       speed: {{ SPEED }}
       train: {{ TRAIN }}
       events: {{ EVENTS }}
+      rest: {{ REST_MARKER }}
       window: {{ window }}
       partial: {{ decoding.stop is not none }}
 edges:
