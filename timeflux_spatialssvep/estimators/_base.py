@@ -145,6 +145,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
     in_nats = False  # whether the scores are log-likelihood ratios to noise alone
     detects = False  # whether they also tell a response from none
     needs_coding = False  # whether it has to know each class's frequency
+    weighs_trials = False  # whether `cross_validate` heeds its weights
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Any:
         """Fit on epochs of shape (trials, channels, samples) and their labels."""
@@ -161,8 +162,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
     ) -> np.ndarray:
         """Fit, and return cross-validated scores of shape (lengths, trials, classes).
 
-        `folds` are masks of the trials to hold out, and `lengths` are in samples. A decoder that
-        can weigh trials heeds `weights`.
+        `folds` are masks of the trials to hold out, and `lengths` are in samples.
         """
         X, codes = self._accept(X, y)
         weights = np.ones(len(X)) if weights is None else weights

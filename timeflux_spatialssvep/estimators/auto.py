@@ -10,14 +10,13 @@ from .blend import NATS, Blend, Member
 from .coding import NONE, Coding
 from .fbcca import FBCCA
 from .likelihood import ONSET, Likelihood, OnsetLikelihood
+from .matched import MatchedFilter
 from .power import AlphaPower, LineAmplitudes, LinePower
 from .snr import line_filters
-from .templates import TDCA, TRCA
 
 FLOOR = 0.2  # the likely weight of FBCCA's standard scores, beside line power
 # With many frequencies, every member is slow, so the channels are first reduced to this many.
 COMPONENTS = 12
-TDCA_CHANNELS = 64  # Its cost grows with the cube of the channels.
 
 
 class Auto(Blend):
@@ -28,9 +27,9 @@ class Auto(Blend):
     CCA and line power, which need little or no calibration. Otherwise it is the likelihood decoder,
     with line power if there are several frequencies or a class for rest.
 
-    The others must beat chance alone, and then improve the blend: the likelihood and TDCA; TRCA
-    with several frequencies; amplitudes and alpha power if all are seen together, as in covert
-    attention; and the onset likelihood when one frequency is hard to decode.
+    The others must beat chance alone, and then improve the blend: the likelihood; the matched
+    filter; amplitudes and alpha power if all flickers are seen together, as in covert attention;
+    and the onset likelihood when one frequency is hard to decode.
 
     Parameters
     ----------
@@ -45,7 +44,7 @@ class Auto(Blend):
     """
 
     coding_: Coding
-    _timed = True
+    weighs_trials = _timed = True
 
     def __init__(
         self,
@@ -81,10 +80,8 @@ class Auto(Blend):
         if coding.together:
             members["line amplitudes"] = Member(LineAmplitudes(rate, coding))
             members["alpha power"] = Member(AlphaPower(rate))
-        if self._timed and X.shape[1] <= TDCA_CHANNELS:
-            members["TDCA"] = Member(TDCA(rate, coding))
-        if self._timed and not coding.shared:
-            members["TRCA"] = Member(TRCA(rate, coding))
+        if self._timed:
+            members["matched filter"] = Member(MatchedFilter(rate, coding))
         return members
 
     def _reserves(self) -> dict[str, Member]:

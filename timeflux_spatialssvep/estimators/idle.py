@@ -6,14 +6,14 @@ import numpy as np
 from scipy import linalg, optimize, stats
 from scipy.special import expit
 
-from .blend import Blend
+from .blend import Blend, HeldOut
 from .linalg import log_sum
-from .surrogates import surrogates
+from .surrogates import joined, surrogates, without_evoked
 
 FALSE_SELECTIONS = 1.0  # a minute of flicker, unless the user says otherwise
 SURROGATES = 100
 # Of the false selections allowed, these shares go to the end of the window, and to an earlier look.
-AT_THE_END, AT_A_LOOK = 0.5, 0.05
+AT_THE_END, AT_A_LOOK = 0.7, 0.15
 # A strong response lets the threshold rise for nothing: up to halfway from rest, while it stays
 # this many standard deviations under the meant trials. That guards against rest unlike any seen.
 MARGIN = 3.0
@@ -59,14 +59,14 @@ class IdleDetector:
         weights = blend.weights_.table[:, -1]
         self.names = [
             name
-            for (name, member), weight in zip(blend.members_.items(), weights, strict=True)
-            if member.decoder.detects and (weight > 0 or member.decoder.in_nats)
+            for n, (name, member) in enumerate(blend.members_.items())
+            if member.decoder.detects and (weights[n] > 0 or n == 0)
         ]
         flickers = [coding.frequencies[mask] for mask in coding.mask[codes]]
         X = blend.reduce(X)
-        null = surrogates(X, blend.rate, flickers, SURROGATES)
+        null = surrogates(without_evoked(X, codes), blend.rate, flickers, SURROGATES)
         if rest is not None and len(rest):
-            rest = blend.reduce(rest)
+            rest = joined(blend.reduce(rest), X.shape[2])
             copies = surrogates(rest, blend.rate, [np.empty(0)] * len(rest), SURROGATES // 2)
             null = np.concatenate([null[: SURROGATES // 2], copies, rest[-SURROGATES // 2 :]])
         seconds = X.shape[2] / blend.rate
@@ -76,18 +76,14 @@ class IdleDetector:
             chosen = held_out.log_proba[n].argmax(axis=1)
             meant = self._features(held_out.presence[rows, n], chosen)
             share = AT_THE_END if length == X.shape[2] else AT_A_LOOK
-            chances = [
-                share * chance_per_trial(r, seconds) for r in (false_selections, FALSE_SELECTIONS)
-            ]
+            chance, usual = (
+                share * chance_per_trial(each, seconds)
+                for each in (false_selections, FALSE_SELECTIONS)
+            )
             if not len(meant):  # Too few trials for folds.
                 meant = self._measure(X[..., :length])
-            self._rules.append(
-                _fit_rule(
-                    meant,
-                    self._measure(null[:: 1 if share == AT_THE_END else 2, :, :length]),
-                    *chances,
-                )
-            )
+            some = null if share == AT_THE_END else null[::2]  # Earlier looks only save time.
+            self._rules.append(_fit_rule(meant, self._measure(some[..., :length]), chance, usual))
         self.missed = float(np.mean(meant @ self._rules[-1].weights < self._rules[-1].threshold))
 
     def probability(
@@ -136,20 +132,29 @@ def _gumbel(chance: float) -> float:
     return float((stats.gumbel_r.isf(chance) - stats.gumbel_r.mean()) / stats.gumbel_r.std())
 
 
-def rest_offset(
-    log_proba: np.ndarray, codes: np.ndarray, idle: int, false_selections: float, seconds: float
-) -> float:
-    """Return the nats to add to a class of cued rest, so that it keeps to the rate asked for.
+class RestClass:
+    """Holds a class of cued rest to the rate of false selections that was asked for.
 
-    Every held-out trial counts as rest as far as it is likely to be, which shows more of the tail
-    than the few trials of rest could.
+    Attributes
+    ----------
+    offsets : ndarray, shape (classes,)
+        The nats to add to the scores.
     """
-    offset = float(np.log(FALSE_SELECTIONS / false_selections))
-    if not np.any(codes == idle):
-        return offset
-    odds = log_sum(np.delete(log_proba, idle, axis=1)) - log_proba[:, idle]
-    lead = np.delete(log_proba, idle, axis=1).max(axis=1) - log_proba[:, idle]
-    order = np.argsort(-lead)
-    false = np.cumsum(expit(-odds[order])) / np.sum(codes == idle)
-    over = lead[order][false > chance_per_trial(false_selections, seconds)]
-    return max([offset, *over[:1]])
+
+    def __init__(self, held_out: HeldOut, code: int, false_selections: float, rate: float) -> None:
+        log_proba, resting = held_out.log_proba[-1], np.sum(held_out.codes == code)
+        chance = chance_per_trial(false_selections, held_out.lengths[-1] / rate)
+        targets = np.delete(log_proba, code, axis=1) - log_proba[:, [code]]
+        # Every held-out trial counts as rest as far as it is likely to be. That shows more of the
+        # tail than the few trials of rest could.
+        order = np.argsort(-targets.max(axis=1))
+        false = np.cumsum(expit(-log_sum(targets[order]))) / (resting or np.inf)
+        needed = targets.max(axis=1)[order][false > chance][:1]
+        offset = max([np.log(FALSE_SELECTIONS / false_selections), *needed])
+        self.offsets = offset * np.eye(log_proba.shape[1])[code]
+        # By Ville's inequality, rest ever reaches a likelihood ratio K with a chance under 1 / K.
+        self._code, self._lead = code, np.log(targets.shape[1] / ((1 - AT_THE_END) * chance))
+
+    def ruled_out(self, scores: np.ndarray) -> bool:
+        """Whether a target is so far ahead of rest that the trial may end early."""
+        return bool(scores.max() - scores[self._code] >= self._lead)

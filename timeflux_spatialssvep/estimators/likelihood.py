@@ -41,7 +41,7 @@ class Likelihood(TwoStage):
         Its `jitter` is the standard deviation of the latency, in seconds.
     """
 
-    in_nats = detects = needs_coding = True
+    in_nats = detects = needs_coding = weighs_trials = True
 
     def __init__(
         self,

@@ -8,11 +8,14 @@ from numpy.typing import ArrayLike
 from scipy.special import softmax
 from sklearn.base import clone
 
-from ._base import MIN_SAMPLES, check_rate, check_training
-from .blend import SHORTEST, Blend, Calibrated
+from ._base import MIN_SAMPLES, check_epochs, check_rate, check_training
+from .blend import Blend, Calibrated
+from .coding import CodingEvidence
 from .fbcca import FBCCA
-from .idle import FALSE_SELECTIONS, rest_offset
-from .watch import Watch
+from .idle import FALSE_SELECTIONS, RestClass
+from .sessions import carry_over
+from .stopping import expected_shortfall
+from .watch import Watch, flicker_of
 
 STEP = 0.1  # s between looks at a growing epoch
 
@@ -51,14 +54,19 @@ class Selector:
         Select nothing when the EEG holds no response to the flicker.
     adapt : bool
         Follow changes in the response's latency and topography.
+    false_selections : float
+        How many selections a minute of flicker may give at rest, with `idle` or an idle label.
 
     Attributes
     ----------
     summary : dict
         The cross-validated `accuracy` (None with too few trials), `labels`, `confusion` (rows are
-        true), the number of `trials`, and the `decoder` in words.
+        true), the number of `trials`, and the `decoder` in words. `guessed` has each label's
+        frequency if the EEG chose them, and `earlier_weight` what a trial of an earlier session
+        counts for.
     warnings : dict
-        What is wrong now, and what to do, under `channel`, `latency`, `topography` or `idle`.
+        What is wrong now, and what to do, under `channel`, `latency`, `topography`, `idle`, `stop`
+        or `frequencies`.
     """
 
     STEP = STEP
@@ -100,7 +108,7 @@ class Selector:
     @property
     def warnings(self) -> dict[str, str]:
         """The warnings now in force."""
-        return self._watch.warnings if self._watch else {}
+        return self._doubts | self._watch.warnings if self._watch else {}
 
     def fit(
         self,
@@ -113,33 +121,47 @@ class Selector:
     ) -> "Selector":
         """Fit on a calibration, and forget whatever was learnt in use.
 
-        Epochs with the same group stay in one fold. Trials labelled `idle_label` teach what idle
-        looks like; without them, `idle` needs none.
+        Parameters
+        ----------
+        X : array, shape (epochs, channels, samples)
+        y : array, shape (epochs,)
+        groups : array, shape (epochs,), optional
+            Epochs with the same group stay in one fold.
+        idle_label : str, optional
+            The label of trials with no intent. They are learnt as a class that is never selected.
+        rest : array, shape (stretches, channels, any samples), optional
+            EEG from between the flickers, which shows `idle` what rest is like.
+        sessions : array of int, shape (epochs,), optional
+            The highest is today's. Earlier trials count as far as they resemble today's.
         """
         X, classes, codes = check_training(X, y)
-        labels = classes.tolist()
+        labels, blend = classes.tolist(), _as_blend(self.estimator, self.rate)
         if idle_label is not None and idle_label not in labels:
             raise ValueError(f"No trial has the idle label '{idle_label}'. There are: {labels}.")
+        rest = None if rest is None or not np.size(rest) else check_epochs(rest, X.shape[1])
+        today, earlier = _today(sessions, len(X)), 1.0
+        if not today.all():
+            flicker = flicker_of(blend, X, codes, self.rate)
+            coding = CodingEvidence(X, codes, classes, self.rate, flicker, idle_label).coding()
+            X, earlier = carry_over(X, codes, self.rate, coding, today)
+            earlier = earlier if getattr(self.estimator, "weighs_trials", False) else 1.0
 
         def fit(blend: Blend) -> Blend:
-            return blend.fit(X, y, groups, idle_label)
+            return blend.fit(X, y, groups, idle_label, np.where(today, 1, earlier))
 
-        blend = fit(_as_blend(self.estimator, self.rate))
-        rate = self.false_selections if self.idle and idle_label is None else None
-        self._watch = Watch(blend, self.rate, X, codes, fit, self.adapt, rate, rest)
-        self._offsets = np.zeros(len(labels))
-        if idle_label is not None:
-            held_out, code = blend.held_out_, labels.index(idle_label)
-            self._offsets[code] = rest_offset(
-                held_out.log_proba[-1],
-                held_out.codes,
-                code,
-                self.false_selections,
-                X.shape[2] / self.rate,
-            )
-        self._channels, self.summary = blend.n_channels_, blend.summary_
+        allowed = self.false_selections if self.idle and idle_label is None else None
+        self._watch = Watch(fit(blend), self.rate, X, codes, fit, self.adapt, allowed, rest)
+        self._channels, self.summary = blend.n_channels_, dict(blend.summary_)
+        self.summary |= {} if today.all() else {"earlier_weight": earlier}
         self._labels = [label for label in labels if label != idle_label]
         self._targets = np.array([label != idle_label for label in labels])
+        code = None if idle_label is None else labels.index(idle_label)
+        self._rest = None
+        if code is not None:
+            self._rest = RestClass(blend.held_out_, code, self.false_selections, self.rate)
+        self._doubts = dict(blend.warnings_)
+        if self.stop and (text := expected_shortfall(self.stop, blend.held_out_, code)):
+            self._doubts["stop"] = text
         return self
 
     def update(self, x: ArrayLike, final: bool) -> Verdict:
@@ -151,13 +173,13 @@ class Selector:
         if weighed is None:
             return Verdict(bool(final), None, 0.0, dict.fromkeys(self._labels, 0.0))
         scores, present = weighed
-        everything = softmax(scores + self._offsets)
+        everything = softmax(scores + (self._rest.offsets if self._rest else 0))
         chances = present * everything[self._targets]
         table = dict(zip(self._labels, chances.tolist(), strict=True))
         if final and (present < 0.5 or not self._targets[everything.argmax()]):
             return Verdict(True, None, float(1 - chances.sum()), table)
         confidence = float(chances.max())
-        ripe = x.shape[1] >= round(SHORTEST * self.rate)
+        ripe = x.shape[1] >= watch.earliest and (not self._rest or self._rest.ruled_out(scores))
         sure = self.stop is not None and ripe and confidence >= self.stop
         return Verdict(bool(final or sure), self._labels[chances.argmax()], confidence, table)
 
@@ -200,6 +222,16 @@ class Selector:
                 f"calibration, not {x.shape}."
             )
         return self._watch, x
+
+
+def _today(sessions: ArrayLike | None, epochs: int) -> np.ndarray:
+    """Return a mask of the last session's epochs."""
+    sessions = np.zeros(epochs) if sessions is None else np.asarray(sessions)
+    if sessions.shape != (epochs,):
+        raise ValueError(
+            f"There must be one session for each of {epochs} epochs: {sessions.shape}."
+        )
+    return sessions == sessions.max()
 
 
 def _without_calibration(decoder: FBCCA, x: np.ndarray, final: bool) -> Verdict:

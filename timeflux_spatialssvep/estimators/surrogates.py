@@ -3,10 +3,25 @@
 import numpy as np
 from scipy import fft
 
-from ._base import centre, harmonic_lines, sinusoids, spaced
+from ._base import centre, class_sums, harmonic_lines, sinusoids, spaced
 
 HARMONICS = 5
 STEP = 3  # bins from a removed line to those that stand in for it
+
+
+def without_evoked(X: np.ndarray, codes: np.ndarray) -> np.ndarray:
+    """Take each class's average from its trials, and give back the power that the noise loses."""
+    counts = np.bincount(codes)[:, None, None]
+    means = class_sums(X, codes, len(counts)) / counts * (counts > 1)
+    return (X - means[codes]) * np.sqrt(counts / np.maximum(counts - 1, 1))[codes]
+
+
+def joined(epochs: np.ndarray, samples: int) -> np.ndarray:
+    """Return epochs of so many samples, made of shorter or longer ones end to end, with no step."""
+    steps = np.hstack(centre(np.diff(epochs)))
+    count = max(1, steps.shape[1] // samples)
+    steps = steps[:, np.arange(count * samples) % steps.shape[1]]
+    return centre(np.cumsum(np.stack(np.split(steps, count, axis=1)), axis=2))
 
 
 def surrogates(X: np.ndarray, rate: float, flickers: list[np.ndarray], count: int) -> np.ndarray:

@@ -42,7 +42,7 @@ class _FilterBank(Decoder):
     A band's model comes from sums over trials, so a fold only has to subtract its own.
     """
 
-    detects = True
+    weighs_trials = True
     rate: float
     frequencies: Frequencies
     bands: Bands | None

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from scipy import fft, ndimage
 
-from ._base import centre, class_sums, whitener
+from ._base import Frequencies, centre, class_sums, whitener
 from .auto import Auto
 from .blend import NATS, Blend, Calibrated
 from .idle import IdleDetector
 from .likelihood import Likelihood
+from .stopping import earliest
 from .tracking import Tracker, presence
 from .weighting import fit_weights
 
@@ -23,7 +24,8 @@ class Watch:
     """Scores epochs with a fitted blend, and follows the response with a likelihood model.
 
     `fit` fits another blend on the same calibration. With `false_selections` a minute, it also
-    tells intent from rest, of which `rest` may hold epochs.
+    tells intent from rest, of which `rest` may hold epochs. `earliest` is the number of samples
+    before which nothing may be selected.
     """
 
     def __init__(
@@ -52,8 +54,7 @@ class Watch:
         if not (
             isinstance(blend, Auto) or (isinstance(leader, Likelihood) and not false_selections)
         ):
-            frequencies = _parameter(blend, "frequencies")
-            frequencies = _flicker(X, codes, rate) if frequencies is None else frequencies
+            frequencies = flicker_of(blend, X, codes, rate)
             alone = Calibrated(Likelihood(rate, frequencies), rate)
             self._helper = fit(Auto(rate, frequencies) if false_selections else alone)
         self._name, self._member = next(iter(self._helper.members_.items()))
@@ -70,6 +71,7 @@ class Watch:
         self._idle = None
         if false_selections:
             self._idle = IdleDetector(self._helper, X, codes, rest, false_selections)
+        self.earliest = round(rate * earliest(self._model.meter.coding.frequencies))
 
     def weigh(self, x: np.ndarray) -> tuple[np.ndarray, float] | None:
         """Return the classes' log-probabilities, less a constant, and the chance of any intent.
@@ -94,13 +96,9 @@ class Watch:
             for name in self._idle.names[1:]:
                 known[name], present[name] = self._helper.members_[name].decoder._detect(reduced)
             present[self._name] = presence(model, spectra, prior)
-        if (
-            self._adapt
-            and tracker.change > CHANGED
-            and not model.meter.coding.distinct
-            and model.meter.coding.shared
-        ):
-            # The other decoders are out of date.
+        coding = model.meter.coding
+        if self._adapt and tracker.change > CHANGED and coding.shared and not coding.distinct:
+            # The topography is the code, and the other members have an old one.
             scores = self._alone.at(X.shape[2])[0] * self._member.soften(known[self._name])
         else:
             scores = self._blend.mix(
@@ -143,9 +141,10 @@ class Watch:
             )
         if self._idle and self._idle.missed > MOST_MISSED:
             texts["idle"] = (
-                f"In {self._idle.missed:.0%} of the calibration, the response was too weak to tell from "
-                "rest, so many selections will be missed. Check the electrodes at the back of the "
-                "head, lengthen the window, allow more false selections, or turn idle off."
+                f"In {self._idle.missed:.0%} of the calibration, the response was too weak to "
+                "tell from rest, so many selections will be missed. Check the electrodes at the "
+                "back of the head, lengthen the window, allow more false selections, or turn "
+                "idle off."
             )
         return texts
 
@@ -156,11 +155,10 @@ def _parameter(estimator: Any, name: str) -> Any:
     return next((value for value in found if value is not None), None)
 
 
-def _flicker(X: np.ndarray, codes: np.ndarray, rate: float) -> float:
-    """Find the flicker frequency, for an estimator that does not state it.
-
-    It is the one whose first harmonics repeat best from trial to trial.
-    """
+def flicker_of(estimator: Any, X: np.ndarray, codes: np.ndarray, rate: float) -> Frequencies:
+    """Return an estimator's frequencies, or else the one that repeats best from trial to trial."""
+    if (stated := _parameter(estimator, "frequencies")) is not None:
+        return stated
     X = centre(np.diff(X))
     X = whitener((X @ X.swapaxes(1, 2)).mean(axis=0)).T @ X
     size = max(round(20 * rate), X.shape[2])

@@ -20,13 +20,13 @@ class Whitening:
         Turns a sample of those and its past into the innovation.
     """
 
-    def __init__(self, noise: np.ndarray, rate: float) -> None:
+    def __init__(self, noise: np.ndarray, rate: float, memory: float = MEMORY) -> None:
         self.rate = rate
         noise = centre(noise)
         power = np.mean(noise**2, axis=(1, 2))
         noise = noise / np.sqrt(np.maximum(power / np.median(power[power > 0]), 1))[:, None, None]
         self.spatial = whitener(_lagged(noise, 0)).T
-        order = min(max(2, round(MEMORY * rate)), noise.shape[2] // 4)
+        order = min(max(2, round(memory * rate)), noise.shape[2] // 4)
         self.taps = _autoregression(self.spatial @ noise, order)
         self._filters = self.taps @ self.spatial
         power = np.mean(self._innovations(noise[spaced(len(noise), 20)]) ** 2, axis=1)

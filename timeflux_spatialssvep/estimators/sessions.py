@@ -1,0 +1,68 @@
+"""How much an earlier session's trials still say, once a few of today's are known."""
+
+import numpy as np
+from scipy import ndimage
+
+from ._base import adjoint
+from .coding import Coding
+from .linalg import log_sum
+from .lines import LineMeter, Spectra
+from .responses import Responses, over_gain, phase_prior
+from .shrinkage import fit_responses
+from .tracking import DELAYS
+
+HARMONICS = 3  # Higher ones are too weak to show a change in one round.
+LATENCY_SCALE = 0.02  # s, of the prior on a change of latency, as between two screens
+LEAST_WEIGHT = 0.02  # Earlier trials always teach the noise, and fill the folds.
+
+
+def carry_over(
+    X: np.ndarray, codes: np.ndarray, rate: float, coding: Coding, today: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """Return the epochs with the earlier ones moved to today's latency, and what each is worth.
+
+    Let today's responses differ from the earlier ones with a variance d, in units of one trial's
+    noise. The mean of n earlier trials then errs by ``1 / n + d``, so each counts for
+    ``1 / (1 + n d)`` of a trial of today. d is how much more today's trials stray from that mean
+    than the earlier ones do. `today` is a mask of the epochs.
+    """
+    meter, classes = LineMeter(X, codes, rate, coding, HARMONICS), len(coding.labels)
+    old, new = meter.spectra[~today], meter.spectra[today]
+    model = fit_responses(meter, old, codes[~today], np.ones(len(old.noise)), np.eye(classes), True)
+    count = len(old.noise) / classes
+    # The mean has seen the earlier trials, which makes them seem closer to it than they are.
+    usual = _straying(model, old, codes[~today]) * (count + 1) / max(count - 1, 1)
+    drift = max(_straying(model, new, codes[today]) / usual - 1, 0) * (1 + 1 / count)
+    if delay := _delay(model, new, codes[today]):
+        X = X.copy()
+        X[~today] = ndimage.shift(X[~today], (0, 0, delay * rate), mode="mirror")
+    return X, max(1 / (1 + count * drift), LEAST_WEIGHT)
+
+
+def _own(model: Responses, spectra: Spectra, codes: np.ndarray) -> list[np.ndarray]:
+    """Return each trial's match with its own class (trials, flickers, phases), and the energy."""
+    return [each[np.arange(len(codes)), codes] for each in model.compare(spectra)]
+
+
+def _delay(model: Responses, spectra: Spectra, codes: np.ndarray) -> float:
+    """Return how many seconds later than the model's these responses come."""
+    coding = model.meter.coding
+    logs = over_gain(*_own(model, spectra, codes), 1, model.gain_spread)
+    priors = (phase_prior(coding.frequencies, model.jitter, delay) for delay in DELAYS)
+    evidence = [log_sum(logs + np.log(prior)[coding.seen[codes]]).sum() for prior in priors]
+    return float(DELAYS[np.argmax(evidence - abs(DELAYS) / LATENCY_SCALE)])
+
+
+def _straying(model: Responses, spectra: Spectra, codes: np.ndarray) -> float:
+    """Return the mean power of what the best phase and gain leave, where responses can lie."""
+    meter = model.meter
+    match, energy = _own(model, spectra, codes)
+    flicker, lines = meter.source * meter.coding.shared, np.arange(len(meter.lines))
+    turns = model.turns[lines, match.argmax(axis=2)[:, flicker]]
+    gains = (match.max(axis=2) / (energy[..., 0] + 1e-30))[:, flicker]
+    means = model.means.transpose(2, 0, 1)[codes]
+    residuals = model.project(spectra) * turns[..., None] - gains[..., None] * means
+    powers, axes = np.linalg.eigh(model.means @ adjoint(model.means))
+    strayed = abs(residuals[:, :, None] @ axes.conj())[:, :, 0] ** 2 / spectra.noise[..., None]
+    weights = np.sqrt(np.maximum(powers, 0)) * meter.coding.mask[codes][:, meter.source, None]
+    return float(np.sum(strayed * weights) / (weights.sum() + 1e-30)) + 1e-30

@@ -1,0 +1,51 @@
+"""When a trial may end early, and whether selections are as often right as `stop` suggests."""
+
+import numpy as np
+
+from .blend import SHORTEST, HeldOut
+from .power import ALPHA
+
+ALPHA_WAIT = 0.5  # s. In less, a flicker in the alpha band cannot be told from a burst of alpha.
+SHORTFALL = 0.03  # Selections that are right this much less often than `stop` get a warning.
+_REMEDY = "Lengthen the window, calibrate for longer, or raise stop."
+
+
+def earliest(frequencies: np.ndarray) -> float:
+    """Return the seconds of EEG before which nothing is selected."""
+    return ALPHA_WAIT if np.any((frequencies >= ALPHA[0]) & (frequencies < ALPHA[1])) else SHORTEST
+
+
+def measured_shortfall(stop: float, right: np.ndarray, early: np.ndarray) -> str | None:
+    """Return a warning, if one is due. The masks say which selections were right, and early."""
+    if not len(right) or right.mean() >= stop - SHORTFALL:
+        return None
+    parts = [
+        f"{right[mask].sum()} of {mask.sum()} {kind}"
+        for mask, kind in [(early, "that stopped early"), (~early, "that ran to the window's end")]
+        if mask.any()
+    ]
+    return (
+        f"At stop {stop:g}, only {right.mean():.0%} of the selections were right: "
+        f"{', and '.join(parts)}. {_REMEDY}"
+    )
+
+
+def expected_shortfall(stop: float, held_out: HeldOut, idle: int | None) -> str | None:
+    """Return a warning, if a calibration's held-out trials call for one. `idle` is rest's class.
+
+    A few trials can all be right by luck, so their confidence has to be high as well.
+    """
+    chosen, confidence = held_out.log_proba.argmax(axis=2), np.exp(held_out.log_proba.max(axis=2))
+    sure = (confidence >= stop) & (chosen != idle)
+    sure[-1] = True
+    ends = sure.argmax(axis=0), np.arange(sure.shape[1])
+    if not (made := chosen[ends] != idle).any():
+        return None
+    expected = min((chosen[ends] == held_out.codes)[made].mean(), confidence[ends][made].mean())
+    if expected >= stop - SHORTFALL:
+        return None
+    unsure = np.mean(confidence[ends][made] < stop)
+    return (
+        f"By the calibration, only about {expected:.0%} of selections will be right, though stop "
+        f"is {stop:g}. {unsure:.0%} of its trials reached the window's end less sure. {_REMEDY}"
+    )
