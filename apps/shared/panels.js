@@ -105,7 +105,7 @@ function warning(page, state) {
         button("Set up screen", () => page.open("screen")),
         stimuli.some((stimulus) => stimulus.shape === "dots" && stimulus.color === "red") &&
           button("Match brightness", () => page.open("brightness")),
-        state.extensible && button("Top up by one round", () => page.send("top_up")),
+        state.extensible && button("Top up", () => page.send("top_up")),
         calibrated && recalibrate(page),
         start,
       ),

@@ -8,12 +8,14 @@ import { el } from "./dom.js";
 export const REST = "_rest";
 export const REST_ADVICE = "Rest: look away until the flicker stops.";
 
+/** The words go after this share of the cue, so that the response to their going is not learnt. */
+const SHOWN = 0.75;
+
 /** What to call a class. @param {string} label */
 export function classText(label) {
   return label === REST ? "(rest)" : label;
 }
 
-/** The cue. It goes when the flicker begins, so that the screen is then as it is in use. */
 export class RestCue {
   node = el(
     "div",
@@ -25,7 +27,11 @@ export class RestCue {
 
   /** @param {View | null} view */
   draw(view) {
-    const hidden = !(view?.cueing && view.trial.target === REST);
+    const hidden = !(
+      view?.cueing &&
+      view.trial.target === REST &&
+      view.seconds < SHOWN * view.trial.cue
+    );
     if (this.node.hidden !== hidden) this.node.hidden = hidden;
   }
 }

@@ -43,10 +43,10 @@ def test_labels_stay_text_and_fit_their_targets(page):
         assert max(text["width"], text["height"]) < room["width"]
 
 
-def test_a_top_up_is_offered_and_rest_is_cued_in_words_until_the_flicker(page):
+def test_a_top_up_is_offered_and_rest_is_cued_in_words_before_the_flicker(page):
     rig = Rig(page, "covert_sides")
     rig.show(phase="training", extensible=True)
-    button(page, "Top up by one round").click()
+    button(page, "Top up").click()
     assert len(rig.sent("top_up")) == 1 and not rig.sent("start")
     rig.show(phase="calibration")
     rig.start().trial(mode="calibration", target="_rest", cue=0.1)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..events import Event
+from ..events import REST, Event
 from ..metrics import chance
 
 # On real EEG, onsets that vary by 2.5 ms halve what a decoder can do.
@@ -25,14 +25,17 @@ def remarks(summary: Mapping[str, Any]) -> list[str]:
         found.append("There is no calibration: each class is told by its frequency alone.")
     if isinstance(guessed := summary.get("guessed"), dict) and guessed:
         taken = ", ".join(
-            f"'{label}' at {hertz:g} Hz" if isinstance(hertz, int | float) else f"'{label}' at none"
+            f"'{label}' at {hertz:g} Hz"
+            if isinstance(hertz, int | float)
+            else f"'{label}' has none"
             for label, hertz in guessed.items()
+            if label != REST
         )
         found.append(f"The flicker of each class was guessed from the EEG: {taken}.")
     if isinstance(weight := summary.get("earlier_weight"), int | float):
-        worth = f"counts for {weight:.0%} of a new one"
+        worth = f"counts for {weight:.0%} of one from the top-up"
         if round(weight, 2) in (0, 1):
-            worth = "counts as much as a new one" if round(weight) else "counts for nothing"
+            worth = "counts in full" if round(weight) else "counts for nothing"
         found.append(f"Topped up: each earlier trial {worth}.")
     return found
 
