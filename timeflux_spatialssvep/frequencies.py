@@ -37,6 +37,12 @@ def distinct(frequencies: Frequencies) -> list[float]:
     return list(dict.fromkeys(map(float, values)))
 
 
+def spell(frequencies: Mapping[str, float | None]) -> str:
+    """Return the labels that have a frequency, in the form that `parse_frequencies` reads."""
+    items = (f"{label}={hertz:g}" for label, hertz in frequencies.items() if hertz)
+    return ",".join('"{}"'.format(i.replace('"', '""')) if set(i) & set(',"') else i for i in items)
+
+
 def _hertz(text: str) -> float:
     try:
         hertz = float(text)

@@ -7,8 +7,9 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .evaluation import Method, evaluate
+    from .evaluation import evaluate
     from .loading import load_trials
+    from .method import Method
     from .options import Options
     from .report import make_report
     from .trials import Trials, Unsupported
@@ -16,8 +17,9 @@ if TYPE_CHECKING:
 __all__ = ["Method", "Options", "Trials", "Unsupported", "evaluate", "load_trials", "make_report"]
 
 _MODULES = {
-    "evaluation": ("Method", "evaluate"),
+    "evaluation": ("evaluate",),
     "loading": ("load_trials",),
+    "method": ("Method",),
     "options": ("Options",),
     "report": ("make_report",),
     "trials": ("Trials", "Unsupported"),

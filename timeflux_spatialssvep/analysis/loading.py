@@ -14,7 +14,7 @@ from ..io import CalibrationData, Recording, load_calibration, read_recording
 from ..io.recording import Reading
 from .as_run import as_run
 from .cutting import Epoch, cancelled, cut
-from .options import Options, check_alike, check_rate, find_photodiode, settle
+from .options import Options, check_alike, check_rate, find_photodiode, label_frequencies, settle
 from .trials import Run, Trials, count_reasons, explained
 
 Source = str | Path | Recording | CalibrationData
@@ -113,7 +113,10 @@ def _load(
             f"'{spare[1].name}' has no cued trials, so those of its calibration are used."
         )
     _check_found(trials, len(epochs), labels, None if like else options.events)
-    return _gather(trials, epochs)
+    trials = _gather(trials, epochs)
+    if not like:
+        trials.label_frequencies = label_frequencies(trials, labels, options)
+    return trials
 
 
 def load_split(

@@ -1,13 +1,16 @@
 """How a file is filtered and cut: what the user gives, and what the file settles."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from .. import channels as names
+from ..events import REST
+from ..frequencies import distinct
 from ..io import Recording
 from ..io.checks import measure_mains
 from ..io.recording import Reading
@@ -25,8 +28,8 @@ class Options:
 
     Attributes
     ----------
-    frequencies : list of float
-        Of the flicker, in Hz.
+    frequencies : list of float, or dict
+        Of the flicker in Hz, or each label's.
     window : (float, float)
         Seconds after each event.
     events : list of str
@@ -47,7 +50,7 @@ class Options:
         As `rate` and the others of `read_recording`.
     """
 
-    frequencies: Sequence[float] | None = None
+    frequencies: Sequence[float] | Mapping[str, float] | None = None
     window: tuple[float, float] | None = None
     events: Sequence[str] | None = None
     photodiode: str | None = None
@@ -71,7 +74,7 @@ class Options:
             check_window(self.window)
             if self.window[1] - self.window[0] < 0.1 - 1e-9:
                 raise ValueError(f"The window must last 0.1 s or more, not {list(self.window)}.")
-        for frequency in self.frequencies or ():
+        for frequency in distinct(self.frequencies or ()):
             if not 0 < frequency < math.inf:
                 raise ValueError(f"A flicker frequency must be above 0 Hz, not {frequency:g}.")
 
@@ -87,7 +90,8 @@ def _stated(recording: Recording, options: Options) -> AsRun:
 def settle(recording: Recording, options: Options) -> Trials:
     """Decide, from the first file, how all are filtered and cut."""
     run, warnings = _stated(recording, options), []
-    frequencies, window = list(options.frequencies or run.frequencies), options.window or run.window
+    frequencies = distinct(options.frequencies or run.frequencies)
+    window = options.window or run.window
     if not frequencies or not window:
         needed = ["--frequency HZ"] * (not frequencies) + ["--window START STOP"] * (not window)
         raise ValueError(
@@ -118,13 +122,39 @@ def settle(recording: Recording, options: Options) -> Trials:
         np.empty(0),
         channels,
         rate,
-        list(dict.fromkeys(map(float, frequencies))),
+        frequencies,
         (float(window[0]), float(window[1])),
         run.paradigm,
         filters.model_copy(update=changes),
         {name: places[name] for name in channels if name in places},
         warnings=warnings,
+        label_frequencies=run.label_frequencies if frequencies == run.frequencies else None,
     )
+
+
+def label_frequencies(
+    trials: Trials, found: Collection[str], options: Options
+) -> dict[str, Any] | None:
+    """Return each class's frequency, if the user, the run or the labels themselves state them.
+
+    `found` are all the labels in the files, classes or not.
+    """
+    classes = [label for label in trials.classes if label != REST]
+    if isinstance(options.frequencies, Mapping):
+        stated = {str(label): float(hertz) for label, hertz in options.frequencies.items()}
+        if unknown := [f"'{label}'" for label in stated if label not in found]:
+            raise ValueError(
+                f"--frequency names {names.listing(unknown)}, but no trial has that label. "
+                f"Choose from: {names.listing(trials.in_order(list(found)), 30)}."
+            )
+        if not stated.keys() & classes:
+            raise ValueError("--frequency names none of the labels in --events.")
+        return {label: hertz for label, hertz in stated.items() if label in classes}
+    spelt = {text: hertz for hertz in trials.frequencies for text in (f"{hertz:g}", str(hertz))}
+    for known in (trials.label_frequencies or {}, spelt):
+        if classes and known.keys() >= set(classes):
+            return {label: hertz for label, hertz in known.items() if label in classes}
+    return None
 
 
 def _find_notch(recording: Recording) -> float | None:

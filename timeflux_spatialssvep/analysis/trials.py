@@ -114,6 +114,8 @@ class Trials:
         The seconds by which each epoch, as a segment, follows its trial's event. NaN is unknown.
     runs : list of Run
     warnings : list of str
+    label_frequencies : dict, optional
+        Each label's frequency, where the user, the run or the label itself states it.
     """
 
     epochs: np.ndarray = field(repr=False)
@@ -130,6 +132,7 @@ class Trials:
     offsets: np.ndarray | None = field(default=None, repr=False)
     runs: list[Run] = field(default_factory=list, repr=False)
     warnings: list[str] = field(default_factory=list)
+    label_frequencies: dict[str, Any] | None = None
 
     def __post_init__(self) -> None:
         self.labels, self.groups = np.asarray(self.labels, dtype=str), np.asarray(self.groups)
@@ -181,7 +184,7 @@ class Trials:
         return make_decoder(
             name,
             rate=self.rate,
-            frequencies=self.frequencies,
+            frequencies=self.label_frequencies or self.frequencies,
             channels=self.channels,
             positions=self.paradigm.positions if self.paradigm else None,
         )

@@ -10,6 +10,7 @@ import click
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
+from ..frequencies import parse_frequencies
 from ._reading import reading_options
 
 if TYPE_CHECKING:
@@ -32,11 +33,11 @@ def _names(_: click.Context, __: click.Parameter, text: str | None) -> list[str]
     raise click.BadParameter("it is empty. Give a list with commas between, such as A,B.")
 
 
-def _frequencies(context: click.Context, option: click.Parameter, text: str | None) -> Any:
+def _frequencies(_: click.Context, __: click.Parameter, text: str | None) -> Any:
     try:
-        return [float(name) for name in _names(context, option, text) or ()] or None
-    except ValueError:
-        raise click.BadParameter(f"'{text}' is not numbers of Hz, such as 15 or 10,12.5.") from None
+        return None if text is None else parse_frequencies(text)
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
 
 
 def _folds(_: click.Context, __: click.Parameter, text: str | None) -> int | str | None:
@@ -52,9 +53,10 @@ _OPTIONS: list[Callable[..., Any]] = [
     click.option(
         "--frequency",
         "frequencies",
-        metavar="HZ[,HZ...]",
+        metavar="HZ,...|LABEL=HZ,...",
         callback=_frequencies,
-        help="Flicker frequencies. With --window, read from the file if this product recorded it.",
+        help="The flicker's frequencies, or each label's. With --window, read from the file if "
+        "this product recorded it.",
     ),
     click.option(
         "--window", nargs=2, type=float, metavar="START STOP", help="Seconds after each event."
@@ -79,7 +81,10 @@ _OPTIONS: list[Callable[..., Any]] = [
     ),
     click.option("--test", type=FILE, help="Instead of folds, test on this file."),
     click.option(
-        "--train", type=int, metavar="N", help="Instead of folds, train on the first N trials."
+        "--train",
+        type=int,
+        metavar="N",
+        help="Instead of folds, train on the first N trials. fbcca can do with 0.",
     ),
     click.option("--online", is_flag=True, help="Go chunk by chunk through the graph's nodes."),
     click.option(
@@ -89,6 +94,12 @@ _OPTIONS: list[Callable[..., Any]] = [
         help="Decide as soon as this sure (0 to 1). The window's STOP is then the longest wait.",
     ),
     click.option("--idle", metavar="LABEL", help="The label of trials with no intent."),
+    click.option(
+        "--false-selections",
+        type=float,
+        metavar="N",
+        help="With --idle, how many selections a minute of rest may give. Default: 1.",
+    ),
     click.option(
         "--channels",
         metavar="A,B,...",
@@ -130,6 +141,8 @@ def understand(given: dict[str, Any]) -> tuple["Options", "Method"]:
             "--online with --folds loo would play the recording once for each trial. "
             "Use --train N, --test FILE or a few folds."
         )
+    if given["online"] and given["train"] == 0:
+        raise ValueError("--online needs trials to train on. Leave it out, or raise --train.")
     if (name := given["decoder"]) is not None and name not in DECODERS:
         raise ValueError(f"There is no decoder '{name}'. {suggest(name, DECODERS)}")
     events, idle = given["events"], given["idle"]
@@ -147,7 +160,8 @@ def understand(given: dict[str, Any]) -> tuple["Options", "Method"]:
         marker_key=given["marker_key"],
         markers=given["markers"],
     )
-    return options, Method(name, given["folds"], given["train"], given["stop"], idle)
+    method = [given[key] for key in ("folds", "train", "stop", "idle", "false_selections")]
+    return options, Method(name, *method)
 
 
 def progress_bar() -> Progress:
@@ -166,6 +180,7 @@ def progress_bar() -> Progress:
 
 def decide_online(method: "Method", train: "Trials", test: "Trials", name: str) -> list["Decision"]:
     """Fit and predict by pushing the recordings through the graph's nodes."""
+    from ..paradigms.description import Decoding
     from .online import predict
 
     photodiodes = {run.photodiode for run in train.runs + test.runs if run.markers}
@@ -184,12 +199,17 @@ def decide_online(method: "Method", train: "Trials", test: "Trials", name: str) 
         [each._replace(data=each.data | {"segments": [offset]}) for each, offset in segments],
         window=train.window,
         filters=train.filters,
-        frequencies=train.frequencies,
+        frequencies=train.label_frequencies or train.frequencies,
         photodiode=photodiodes.pop(),
-        decoder=name,
+        decoding=Decoding(
+            decoder=name,
+            stop=method.stop,
+            idle=method.idle is not None,
+            adapt=False,
+            false_selections=method.false_selections or Decoding().false_selections,
+        ),
         positions=train.paradigm.positions if train.paradigm else None,
-        stop=method.stop,
-        idle=method.idle,
+        idle_label=method.idle if method.idle in train.classes else None,
     )
     return list(results)
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ..frequencies import spell
 from ._analysis import analysis_options, decide_online, progress_bar, understand
 
 if TYPE_CHECKING:
@@ -60,6 +61,7 @@ def command(files: tuple[Path, ...], as_json: bool, **given: Any) -> None:
                 track=lambda splits: progress.track(splits, task_id=task),
             )
             result = _summarise(evaluation, [trials, test] if test else [trials], given["online"])
+            result["idle"] = None if method.idle is None else _idle(evaluation, method.idle)
     if as_json:
         click.echo(json.dumps(result, allow_nan=False))
     else:
@@ -95,6 +97,7 @@ def _summarise(evaluation: "Evaluation", sets: list["Trials"], online: bool) -> 
         "classes": evaluation.classes,
         "decoder": evaluation.decoder,
         "chosen": chosen[0][0] if chosen and evaluation.decoder == "auto" else None,
+        "guessed": evaluation.guessed or None,
         "scheme": evaluation.scheme + (", through the graph's nodes" if online else ""),
         "predictions": evaluation.predictions.tolist(),
         "truth": evaluation.truth.tolist(),
@@ -117,6 +120,18 @@ def _summarise(evaluation: "Evaluation", sets: list["Trials"], online: bool) -> 
             for dropped in run.dropped
         ],
         "warnings": evaluation.warnings,
+    }
+
+
+def _idle(evaluation: "Evaluation", label: str) -> dict[str, Any]:
+    rest, silent = evaluation.truth == label, evaluation.predictions == label
+    false, minutes = int((rest & ~silent).sum()), float(evaluation.times[rest].sum() / 60)
+    return {
+        "meant": int((~rest).sum()),
+        "missed": int((~rest & silent).sum()),
+        "rest": int(rest.sum()),
+        "false": false,
+        "false_per_minute": false / minutes if minutes else None,
     }
 
 
@@ -205,6 +220,14 @@ def _lines(result: dict[str, Any]) -> list[str]:
             rows.append(("", f"{result['itr_with_shift']:.1f} bit/min{mark}, {counted}"))
     chosen = f" ({result['chosen']})" if result["chosen"] else ""
     rows.append(("Decoder", result["decoder"] + chosen))
+    if guessed := result.get("guessed"):
+        none = [f"'{label}'" for label, hertz in guessed.items() if hertz is None]
+        rest = f"; no flicker for {listing(none)}" if none else ""
+        rows.append(("Frequency", f"guessed from the EEG as {spell(guessed)}{rest}"))
+    if idle := result.get("idle"):
+        text = "{missed} of {meant} meant selections missed; {false} false in {rest} trials of rest"
+        rate = ", or {false_per_minute:.1f} a minute" if idle["false"] else ""
+        rows.append(("Idle", (text + rate).format(**idle)))
     parts = f"{trials} segments of " if result["whole_trials"] < trials else ""
     tested = f"{parts}{result['whole_trials']} trials, {len(classes)} classes"
     rows.append(("Tested", f"{tested}; {result['scheme']}"))

@@ -12,6 +12,7 @@ from timeflux.core.io import Port
 from ..analysis.as_run import as_run
 from ..estimators import DECODERS
 from ..events import Event
+from ..frequencies import Frequencies
 from ..io import CalibrationData, Recording
 from ..nodes._circuit import Circuit, Supply
 from ..nodes._ports import read_events, to_index, write_events
@@ -50,23 +51,22 @@ def predict(
     *,
     window: tuple[float, float],
     filters: Filters,
-    frequencies: Sequence[float],
+    frequencies: Frequencies,
     photodiode: str | None,
-    decoder: str,
+    decoding: Decoding,
     positions: Mapping[str, tuple[float, float]] | None,
-    stop: float | None,
-    idle: str | None,
+    idle_label: str | None,
 ) -> list[tuple[str | None, float] | None]:
     """Return the label and the seconds for each test marker, or None if it was dropped."""
     plan = {
         "paradigm": None,
         "filters": filters,
         "window": window,
-        "frequencies": list(frequencies),
+        "frequencies": frequencies,
         "positions": positions,
-        "decoding": Decoding(decoder=decoder, stop=stop, idle=idle is not None, adapt=False),
+        "decoding": decoding,
         "rejection": Calibration(),
-        "idle_label": idle,
+        "idle_label": idle_label,
         "drop": [],
         "PHOTODIODE": photodiode,
     }
@@ -77,7 +77,7 @@ def predict(
     kept = [e for e in _run(train, script, _COLLECTING, plan) if e.label == "calibration"]
     if not kept:
         raise ValueError("Every training trial was dropped. Run without --online to see why.")
-    script = _script(test_markers, "use", train_markers if same else (), stop is not None)
+    script = _script(test_markers, "use", train_markers if same else (), decoding.stop is not None)
     answers = _answers(_run(test, [kept[0]._replace(time=-1e18), *script], _DECODING, plan))
     found = (answers.get(number) for number in range(len(test_markers)))
     return [(answer["result"], answer["seconds"]) if answer else None for answer in found]
@@ -120,7 +120,8 @@ def _plan_of(recording: Recording) -> dict[str, Any] | None:
     run, stated = as_run(recording), load_paradigm(recording.settings["paradigm"])
     if run.paradigm is None or run.other_signal:
         return None
-    plan = decoding_plan(run.paradigm) | {"drop": run.drop, "frequencies": run.frequencies}
+    plan = decoding_plan(run.paradigm) | {"drop": run.drop}
+    plan["frequencies"] = run.label_frequencies or run.frequencies
     plan["PHOTODIODE"] = recording.settings.get("photodiode")
     name = stated.decoding.decoder
     if not run.other_decoder and (name in DECODERS or "pipeline" in recording.settings):

@@ -44,7 +44,7 @@ class Auto(Blend):
     """
 
     coding_: Coding
-    weighs_trials = _timed = True
+    needs_coding = weighs_trials = _timed = True
 
     def __init__(
         self,

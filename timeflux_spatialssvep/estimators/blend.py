@@ -9,7 +9,7 @@ from sklearn.base import clone
 
 from ._base import Decoder, Folds, check_rate
 from .adapter import Adapter
-from .coding import Coding, CodingEvidence
+from .coding import Coding, CodingEvidence, close_guess
 from .folds import make_folds
 from .repair import Repair
 from .weighting import Weights, fit_weights
@@ -41,7 +41,7 @@ class HeldOut(NamedTuple):
     codes: np.ndarray  # (trials,)
     worth: np.ndarray  # (trials,), how much of an independent trial each is
     scores: np.ndarray  # (members, lengths, trials, classes)
-    presence: np.ndarray  # likewise; see `Decoder._presence`
+    presence: np.ndarray  # likewise; see `Decoder._detect`
     log_proba: np.ndarray  # (lengths, trials, classes), of the whole blend
 
 
@@ -157,7 +157,8 @@ class Blend(Decoder):
         self.warnings_: dict[str, str] = {}
         if coding is not None and coding.guessed:
             self.summary_["guessed"] = {str(label): coding.get(label) for label in coding.labels}
-            self.warnings_ |= {"frequencies": coding.warning()} if coding.doubtful else {}
+            if coding.doubtful:
+                self.warnings_["frequencies"] = close_guess(coding.doubtful, coding)
 
     def _scores(self, X: np.ndarray) -> np.ndarray:
         X = np.stack([self.repair_.apply(x, self.repair_.find(x)) for x in X])

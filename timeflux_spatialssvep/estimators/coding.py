@@ -1,6 +1,6 @@
 """Which flicker frequency each class responds at: as it is told, or else as the EEG shows."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ..channels import listing
+from ..frequencies import spell
 from ._base import Frequencies, check_frequencies, class_sums
 from .snr import LocalMeter, fit_power
 
@@ -87,17 +88,17 @@ class Coding(Mapping[Any, float]):
         """Whether each class that has a frequency is the only one to have it."""
         return bool(self.own.sum(axis=0).max() <= 1)
 
-    def warning(self) -> str:
-        """Say which guesses were close."""
-        stated = ",".join(f"{label}={hertz:g}" for label, hertz in self.items())
-        return (
-            f"The frequency of {listing([str(label) for label in self.doubtful])} is a close "
-            f"guess. The decoder took {stated:.300}. State each label's frequency in that form."
-        )
-
     def same(self, other: "Coding") -> bool:
         """Whether a decoder would be the same with either."""
         return self.together == other.together and np.array_equal(self.owners, other.owners)
+
+
+def close_guess(doubtful: Sequence[Any], taken: Mapping[Any, float | None]) -> str:
+    """Return the warning that these labels' frequencies are in doubt."""
+    return (
+        f"The frequency of {listing([str(label) for label in doubtful])} is a close guess. "
+        f"The decoder took {spell(taken):.300}. State each label's frequency in that form."
+    )
 
 
 class CodingEvidence:

@@ -6,8 +6,9 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
-from ._base import centre, decimate, decimation, harmonic_lines, sinusoids, spaced
+from ._base import centre, decimate, decimation, sinusoids, spaced
 from .coding import Coding
+from .hum import clear_harmonics
 from .whitening import Whitening
 
 NEIGHBOURHOOD = 3.5  # Hz on each side of a line, in which its noise is measured
@@ -49,7 +50,7 @@ class LineMeter:
         self._factor = decimation(rate, coding.frequencies.max())
         X, rate = decimate(X, self._factor), rate / self._factor
         self.rate, self.coding = rate, coding
-        sets = [harmonic_lines(rate, each, harmonics) for each in coding.frequencies]
+        sets = [clear_harmonics(rate, each, harmonics) for each in coding.frequencies]
         lines = np.concatenate(sets)
         source = np.repeat(np.arange(len(sets)), [len(each) for each in sets])
         if coding.shared:  # A line that two frequencies share goes to the lower harmonic.
@@ -61,7 +62,9 @@ class LineMeter:
         self._families = [lines] if coding.shared else sets
         families = coding.mask.argmax(axis=1)[codes]
         some = spaced(len(X), 150)
-        self._whitening = Whitening(self._separate(centre(X[some]), families[some])[1], rate)
+        self._whitening = Whitening(
+            self._separate(centre(X[some]), families[some])[1], rate, coding.frequencies
+        )
         raw = self._measure(X, families)
         self._sphere = _sphere(raw)
         self.transfer = self._sphere @ self._whitening.response(lines)

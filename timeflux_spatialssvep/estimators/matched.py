@@ -23,13 +23,11 @@ from .whitening import Whitening
 
 HARMONICS = 5
 COMPONENTS = 32  # More channels are reduced to this many, since the cost grows with their cube.
-MEMORY = (
-    0.025  # s. The whole spectrum counts here, so it is whitened in more detail than for lines.
-)
+MEMORY = 0.025  # s. The whole spectrum counts here, so it is whitened in more detail than lines.
 # Hz: the standard deviations of the kernels that smooth the spectra of the noise and the response,
 # and the spacing of the frequencies at which they are taken.
 NOISE_BANDWIDTH, RESPONSE_BANDWIDTH, GRID = 3.0, 4.0, 2.0
-# Of the whitened power. Without this floor, the band that the filters have emptied would count most.
+# Of the whitened power. With no floor, the band that the filters have emptied would count most.
 NOISE_FLOOR = 0.3
 
 
@@ -72,7 +70,7 @@ class MatchedFilter(TwoStage):
         self.factor_ = decimation(self.rate, coding.frequencies)
         self.spatial_ = line_filters(X, self.rate, coding.frequencies, COMPONENTS)
         rate, some = self.rate / self.factor_, decimate(X[spaced(len(X), 150)], self.factor_)
-        self.whitening_ = Whitening(self.spatial_ @ some, rate, MEMORY)
+        self.whitening_ = Whitening(self.spatial_ @ some, rate, coding.frequencies, MEMORY)
         E = self._measure(X)
         masks, self.family_ = np.unique(coding.mask, axis=0, return_inverse=True)
         self.bases_ = [_basis(rate, coding.frequencies[mask], E.shape[2]) for mask in masks]

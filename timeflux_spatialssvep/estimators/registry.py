@@ -16,7 +16,7 @@ from .linear import LDA, LinearSVM
 from .templates import TDCA, TRCA
 
 DECODERS = {
-    "auto": "the likelihood decoder, blended with whichever others help",
+    "auto": "a blend of decoders, each with the weight that it earns",
     "likelihood": "the whitened likelihood of the harmonics",
     "fbcca": "filter-bank CCA, with no calibration if each class has its own frequency",
     "trca": "ensemble TRCA with a filter bank",
@@ -50,8 +50,8 @@ def make_decoder(
         A key of `DECODERS`.
     rate : float
         Sampling rate, in Hz.
-    frequencies : float or list of float
-        Flicker frequencies, in Hz.
+    frequencies : float, list of float, or dict
+        Flicker frequencies in Hz, or each label's. From a plain list, a decoder may have to guess.
     channels : list of str, optional
         The names of the epochs' channels.
     positions : dict, optional

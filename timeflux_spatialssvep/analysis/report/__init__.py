@@ -9,8 +9,10 @@ import joblib
 import pandas as pd
 
 from ...channels import listing
-from ..evaluation import Decide, Method, evaluate
+from ...frequencies import spell
+from ..evaluation import Decide, evaluate
 from ..loading import Source, load_split, load_trials
+from ..method import Method
 from ..options import Options
 from ..studies._shared import window_ends
 from ..trials import Trials, Unsupported
@@ -141,7 +143,7 @@ def _study(
         trials = trials.take(trials.labels != method.idle)
         held_out = held_out and held_out.take(held_out.labels != method.idle)
     person = Person(trials, held_out, everything, method, evaluation)
-    tables = responses.layout(trials) | {"settings": _settings(everything)}
+    tables = responses.layout(trials) | {"settings": _settings(everything, evaluation.guessed)}
     tables["warnings"] = pd.DataFrame({"warning": evaluation.warnings})
     left_out = {}
     for number, section in enumerate(_SECTIONS):
@@ -157,14 +159,14 @@ def _study(
     return _Findings(tables, left_out)
 
 
-def _settings(trials: Trials) -> pd.DataFrame:
-    notch = trials.filters.notch
+def _settings(trials: Trials, guessed: dict[str, float | None]) -> pd.DataFrame:
+    notch, flicker = trials.filters.notch, ", ".join(f"{hertz:g}" for hertz in trials.frequencies)
     row = {
         "files": ", ".join(run.name for run in trials.runs),
         "app": trials.paradigm.title if trials.paradigm else None,
         "channels": len(trials.channels),
         "rate_hz": trials.rate,
-        "flicker_hz": ", ".join(f"{frequency:g}" for frequency in trials.frequencies),
+        "flicker_hz": f"guessed as {spell(guessed)}" if guessed else flicker,
         "window_s": "from {:g} to {:g}".format(*trials.window),
         "filters": "{:g} to {:g} Hz".format(*trials.filters.band)
         + (f", {notch:g} Hz notch" if notch else ""),

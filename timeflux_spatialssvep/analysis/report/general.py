@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...metrics import itr
 from .. import studies
-from ..evaluation import Method
+from ..method import Method
 from ..trials import Unsupported, count_reasons, gaze_shift
 from . import plots
 from .page import Block, Section, Tables, averaged, table, with_mean

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Literal
 
 from ...channels import distinct
-from ..evaluation import Evaluation, Method
+from ..evaluation import Evaluation
 from ..loading import Source, open_source, participant
+from ..method import Method
 from ..trials import Trials
 
 People = Literal["auto", "one", "each"]

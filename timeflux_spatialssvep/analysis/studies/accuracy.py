@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..evaluation import Decision, Evaluation, Method, evaluate
+from ..evaluation import Decision, Evaluation, evaluate
+from ..method import Method
 from ..trials import Trials
 from ..validation import fit, make_folds, time_order
 from ._shared import paper_decoder

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ...metrics import itr
-from ..evaluation import Method, evaluate
+from ..evaluation import evaluate
 from ..fast import lda_scores
+from ..method import Method
 from ..trials import Trials, Unsupported, gaze_shift
 from ..validation import Split
 from ._shared import amplitudes, from_event, merit, nested_folds, pearson, window_ends

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import signal
 
+from ...frequencies import distinct
 from ..trials import Trials
 from ._shared import amplitudes, decibels, first_segments, from_event
 
@@ -23,12 +24,11 @@ def _snr(trials: Trials) -> dict[str, np.ndarray]:
 
 
 def _own(trials: Trials, label: str, snr: np.ndarray) -> int:
-    """Return which frequency is a target's: by the paradigm, by its label, or its strongest."""
-    stimuli = trials.paradigm.stimuli if trials.paradigm else ()
-    stated = [stimulus.frequency for stimulus in stimuli if stimulus.target == label]
-    stated += [each for each in trials.frequencies if label in (f"{each:g}", str(each))]
-    if stated and stated[0] in trials.frequencies:
-        return trials.frequencies.index(stated[0])
+    """Return which frequency is a target's: as stated, by its label, or else its strongest."""
+    if stated := (trials.label_frequencies or {}).get(label):
+        return trials.frequencies.index(distinct(stated)[0])
+    if spelt := [n for n, hertz in enumerate(trials.frequencies) if label == f"{hertz:g}"]:
+        return spelt[0]
     return int(np.nan_to_num(snr).max(axis=0).argmax())
 
 
