@@ -35,7 +35,7 @@ class LineMeter:
     Attributes
     ----------
     lines : ndarray, shape (lines,)
-        In Hz.
+        In Hz. Harmonics that fall on the mains are left out.
     source : ndarray, shape (lines,)
         The index of the frequency that each line is a harmonic of.
     transfer : ndarray, shape (lines, rank, rank)
@@ -62,9 +62,7 @@ class LineMeter:
         self._families = [lines] if coding.shared else sets
         families = coding.mask.argmax(axis=1)[codes]
         some = spaced(len(X), 150)
-        self._whitening = Whitening(
-            self._separate(centre(X[some]), families[some])[1], rate, coding.frequencies
-        )
+        self._whitening = Whitening(self._separate(centre(X[some]), families[some])[1], rate)
         raw = self._measure(X, families)
         self._sphere = _sphere(raw)
         self.transfer = self._sphere @ self._whitening.response(lines)

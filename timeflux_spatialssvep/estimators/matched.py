@@ -70,7 +70,7 @@ class MatchedFilter(TwoStage):
         self.factor_ = decimation(self.rate, coding.frequencies)
         self.spatial_ = line_filters(X, self.rate, coding.frequencies, COMPONENTS)
         rate, some = self.rate / self.factor_, decimate(X[spaced(len(X), 150)], self.factor_)
-        self.whitening_ = Whitening(self.spatial_ @ some, rate, coding.frequencies, MEMORY)
+        self.whitening_ = Whitening(self.spatial_ @ some, rate, MEMORY)
         E = self._measure(X)
         masks, self.family_ = np.unique(coding.mask, axis=0, return_inverse=True)
         self.bases_ = [_basis(rate, coding.frequencies[mask], E.shape[2]) for mask in masks]

@@ -68,7 +68,7 @@ class LocalMeter:
         self.source = np.repeat(np.arange(len(sets)), [len(each) for each in sets])
         some = decimate(X[spaced(len(X), 150)], self._factor)
         self._filters = line_filters(X, rate, frequencies, COMPONENTS)
-        self._whitening = Whitening(self._filters @ some, self.rate, frequencies)
+        self._whitening = Whitening(self._filters @ some, self.rate)
         self.transfer = self._whitening.response(self.lines)
         values, scatter, bins = self._measure(X)
         level = np.einsum("nlii->nl", scatter).real / scatter.shape[2]

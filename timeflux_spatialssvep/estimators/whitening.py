@@ -4,7 +4,6 @@ import numpy as np
 from scipy import linalg, ndimage, signal
 
 from ._base import centre, spaced, whitener
-from .hum import hum_lines, remove_hum
 
 MEMORY = 0.015  # s of the past that predict a sample
 BURST = 0.1  # s over which the noise's level is measured
@@ -12,8 +11,6 @@ BURST = 0.1  # s over which the noise's level is measured
 
 class Whitening:
     """A vector autoregression, fitted to `noise` of shape (trials, channels, samples).
-
-    It looks `memory` seconds back. Hum is removed where it could pass for a harmonic of `flickers`.
 
     Attributes
     ----------
@@ -23,11 +20,9 @@ class Whitening:
         Turns a sample of those and its past into the innovation.
     """
 
-    def __init__(
-        self, noise: np.ndarray, rate: float, flickers: np.ndarray, memory: float = MEMORY
-    ) -> None:
-        self.rate, self._hum = rate, hum_lines(rate, flickers)
-        noise = centre(remove_hum(noise, rate, self._hum))
+    def __init__(self, noise: np.ndarray, rate: float, memory: float = MEMORY) -> None:
+        self.rate = rate
+        noise = centre(noise)
         power = np.mean(noise**2, axis=(1, 2))
         noise = noise / np.sqrt(np.maximum(power / np.median(power[power > 0]), 1))[:, None, None]
         self.spatial = whitener(_lagged(noise, 0)).T
@@ -42,7 +37,7 @@ class Whitening:
 
         That is the weight of heavy-tailed noise. The first `order` samples give none.
         """
-        E = self._innovations(remove_hum(X, self.rate, self._hum))
+        E = self._innovations(X)
         size = max(1, round(BURST * self.rate))
         power = ndimage.uniform_filter1d(np.mean(E**2, axis=1), size, axis=1)
         weights = 1 / np.maximum(power / self._level, 1)
