@@ -101,8 +101,8 @@ def speller(data: Path, first: int | None = None) -> Cases:
 def switch(data: Path) -> Cases:
     """Five folds a run."""
     for name, hertz in SWITCHES.items():
-        trials = load_trials(data / f"switch/{name}_raw.fif", Options([hertz], (0.5, 2.5)))
-        yield from _folded(trials, "no-control")
+        options = Options({"control": hertz}, (0.5, 2.5))
+        yield from _folded(load_trials(data / f"switch/{name}_raw.fif", options), "no-control")
 
 
 def exoskeleton(data: Path) -> Cases:

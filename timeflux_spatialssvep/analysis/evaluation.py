@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
+from joblib import Parallel, delayed
 
 from ..estimators import Selector
+from ..estimators.coding import Coding
 from ..estimators.idle import FALSE_SELECTIONS
 from ..estimators.stopping import measured_shortfall
 from ..metrics import chance, itr
@@ -94,6 +97,7 @@ def evaluate(
     ends: Sequence[float] = (),
     decide: Decide | None = None,
     track: Callable[[list[Split]], Iterable[Split]] = iter,
+    jobs: int = 1,
 ) -> Evaluation:
     """Fit a decoder on some trials and predict the others.
 
@@ -109,41 +113,39 @@ def evaluate(
         Stands in for fitting and predicting, such as to use the graph's nodes.
     track : callable, optional
         Wraps the list of splits, to show progress.
+    jobs : int
+        How many folds to work on at once, in threads.
     """
     method = method or Method()
     name = method.decoder or (trials.paradigm.decoding.decoder if trials.paradigm else "auto")
     trials.decoder(name)
     with explained(lambda: trials.warnings + (test.warnings if test else [])):
         splits, scheme, warnings = plan_splits(trials, method, test)
-    source, guesses = test or trials, []
-    tested = np.concatenate([rows for _, rows in splits])
-    decisions: list[Decision] = []
-    chosen: list[str | None] = []
-    hits: dict[float, list[bool]] = {}
+    source, tested = test or trials, np.concatenate([rows for _, rows in splits])
     plain = decide is None and method.stop is None and method.idle is None and len(splits) > 1
+
+    def run(split: Split) -> _Fold:
+        training, testing = trials.take(split[0]), source.take(split[1])
+        if decide:
+            fold = _Fold(list(decide(training, testing, name)))
+        elif plain:
+            fold = _predict(training, testing, name, ends)
+        else:
+            fold = _select(training, testing, name, method)
+        return fold._replace(guess=guess(training, name, method.idle))
+
     if method.train == 0:
-        decisions = [(label, trials.window[1]) for label in _untrained(trials)]
+        selector = Selector(trials.decoder(name), trials.rate)
+        folds = [_Fold([(selector.run(x)[0].label, trials.window[1]) for x in trials.epochs])]
     elif plain and name in FAST_DECODERS:
         found = FastCCA.of(trials, name).cross_predict(splits)
-        decisions = [(label, trials.window[1]) for label in found]
+        folds = [_Fold([(label, trials.window[1]) for label in found])]
+    elif jobs == 1 or decide:
+        folds = list(map(run, track(splits)))
     else:
-        for first, second in track(splits):
-            training, testing = trials.take(first), source.take(second)
-            if decide:
-                decisions += decide(training, testing, name)
-            elif plain:
-                model = fit(trials.decoder(name), training.epochs, training.labels, training.groups)
-                decisions += [(label, trials.window[1]) for label in model.predict(testing.epochs)]
-                chosen.append(getattr(model, "summary_", {}).get("decoder"))
-                for end in ends:
-                    found = model.predict(testing.until(end).epochs)
-                    hits.setdefault(end, []).extend(found == testing.labels)
-            else:
-                made, words = _select(training, testing, name, method)
-                decisions += made
-                chosen.append(words)
-            if (coding := guess(training, name, method.idle)) is not None:
-                guesses.append(coding)
+        done = Parallel(jobs, "threading", return_as="generator")(map(delayed(run), splits))
+        folds = [fold for _, fold in zip(track(splits), done, strict=True)]
+    decisions = [decision for fold in folds for decision in fold.decisions]
     made_for = {
         row: each
         for row, each in zip(tested, decisions, strict=True)
@@ -159,6 +161,8 @@ def evaluate(
     labels = np.array([method.idle if a is None else a for a, _ in made_for.values()], dtype=str)
     truth, times = source.labels[rows], np.array([seconds for _, seconds in made_for.values()])
     classes = trials.in_order(trials.classes + source.classes)
+    guesses = [fold.guess for fold in folds if fold.guess is not None]
+    hits = zip(*(fold.hits for fold in folds), strict=True)
     guessed, doubts = sum_up(guesses, [label for label in classes if label != method.idle])
     if method.stop is not None:
         made = labels != method.idle
@@ -173,21 +177,32 @@ def evaluate(
         source.groups[rows],
         scheme,
         len(splits) > 1,
-        list(filter(None, chosen)),
+        [fold.chosen for fold in folds if fold.chosen],
         list(dict.fromkeys(trials.warnings + source.warnings + warnings + doubts)),
-        {end: float(np.mean(right)) for end, right in hits.items()},
+        {end: float(np.hstack(right).mean()) for end, right in zip(ends, hits, strict=False)},
         guessed,
     )
 
 
-def _untrained(trials: Trials) -> list[str | None]:
-    selector = Selector(trials.decoder("fbcca"), trials.rate)
-    return [selector.run(epoch)[0].label for epoch in trials.epochs]
+class _Fold(NamedTuple):
+    """What one fit gave. `hits` says, for each earlier end, which predictions are right."""
+
+    decisions: list[Decision]
+    chosen: str | None = None
+    hits: Sequence[np.ndarray] = ()
+    guess: Coding | None = None
 
 
-def _select(
-    train: Trials, test: Trials, name: str, method: Method
-) -> tuple[list[Decision], str | None]:
+def _predict(train: Trials, test: Trials, name: str, ends: Sequence[float]) -> _Fold:
+    model = fit(train.decoder(name), train.epochs, train.labels, train.groups)
+    return _Fold(
+        [(label, test.window[1]) for label in model.predict(test.epochs)],
+        getattr(model, "summary_", {}).get("decoder"),
+        [model.predict(test.until(end).epochs) == test.labels for end in ends],
+    )
+
+
+def _select(train: Trials, test: Trials, name: str, method: Method) -> _Fold:
     selector = Selector(
         train.decoder(name),
         train.rate,
@@ -202,4 +217,4 @@ def _select(
         verdict, samples = selector.run(epoch.astype(float))
         early = test.window[0] + samples / test.rate
         decisions.append((verdict.label, early if samples < epoch.shape[1] else test.window[1]))
-    return decisions, selector.summary["decoder"]
+    return _Fold(decisions, selector.summary["decoder"])

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from ..paradigms import Paradigm
 
 _WIDEST_MATRIX = 20
+_MOST_JOBS = 3  # Further threads wait for the interpreter, and each holds a copy of the trials.
 
 
 @click.command()
@@ -30,13 +31,17 @@ def command(files: tuple[Path, ...], as_json: bool, **given: Any) -> None:
     Several files are one person's runs, in time order. A live run of this product, given alone
     with no options, is decided again and compared with its live decisions.
     """
+    from joblib import cpu_count
+    from threadpoolctl import threadpool_limits
+
     from ..analysis import evaluate
     from ..analysis.loading import Source, load_split, load_trials, open_source
 
     options, method = understand(given)
     sources: list[Source] = list(files)
     bare = all(value is None or value is False for value in given.values())
-    with progress_bar() as progress:
+    # The matrices are small, so threads pay for whole folds, and only cost within BLAS.
+    with progress_bar() as progress, threadpool_limits(1):
         task = progress.add_task("Reading", total=None)
         live = None
         if len(files) == 1 and bare:
@@ -59,6 +64,7 @@ def command(files: tuple[Path, ...], as_json: bool, **given: Any) -> None:
                 test,
                 decide=functools.partial(decide_online, method) if given["online"] else None,
                 track=lambda splits: progress.track(splits, task_id=task),
+                jobs=min(cpu_count(), _MOST_JOBS),
             )
             result = _summarise(evaluation, [trials, test] if test else [trials], given["online"])
             result["idle"] = None if method.idle is None else _idle(evaluation, method.idle)

@@ -22,11 +22,11 @@ from .snr import line_filters
 from .whitening import Whitening
 
 HARMONICS = 5
-COMPONENTS = 32  # More channels are reduced to this many, since the cost grows with their cube.
+COMPONENTS = 20  # More channels are reduced to this many, since the cost grows with their cube.
 MEMORY = 0.025  # s. The whole spectrum counts here, so it is whitened in more detail than lines.
 # Hz: the standard deviations of the kernels that smooth the spectra of the noise and the response,
 # and the spacing of the frequencies at which they are taken.
-NOISE_BANDWIDTH, RESPONSE_BANDWIDTH, GRID = 3.0, 4.0, 2.0
+NOISE_BANDWIDTH, RESPONSE_BANDWIDTH, GRID = 3.0, 4.0, 4.0
 # Of the whitened power. With no floor, the band that the filters have emptied would count most.
 NOISE_FLOOR = 0.3
 
