@@ -63,7 +63,7 @@ def test_the_text_states_the_time_counted_and_the_trials_dropped(files):
     [
         ("--events a,x", "no event 'x' in 'run0_raw.fif'. Choose from: a, b, c"),
         ("--events a", "only one class"),
-        ("--events a,b --idle b", "only one class"),
+        ("--events b --idle b", "only one class"),
         ("--events ,", "it is empty"),
         ("--idle rest", "--idle names 'rest', but no trial"),
         ("--photodiode light", "Channel light is missing"),
@@ -71,7 +71,16 @@ def test_the_text_states_the_time_counted_and_the_trials_dropped(files):
         ("--frequency 64", "Nyquist"),
         ("--frequency 0", "above 0 Hz"),
         ("--frequency nan", "above 0 Hz"),
-        ("--frequency 15Hz", "not numbers"),
+        ("--frequency 15Hz", "'15Hz' is not a number of Hz"),
+        ("--frequency a=15,12", "'12' has no label"),
+        ("--frequency a=15,a=12", "'a' is given two frequencies"),
+        ("--frequency a=15,B=12,c=9", "names 'B', but no trial has that label. Choose from: a, b"),
+        ("--frequency a=15,b=12", "no frequency for 'c'"),
+        ("--frequency a=15 --events b,c", "none of the labels in --events"),
+        ("--false-selections 2", "Name them with --idle"),
+        ("--false-selections 0 --idle c", "above 0"),
+        ("--train 0 --decoder fbcca", "a frequency of its own for each class"),
+        ("--train 0 --decoder fbcca --stop 0.9", "need a calibration"),
         ("--window 1 0", "in that order"),
         ("--window 0 nan", "in that order"),
         ("--window 150 2000", "within 120 s"),
@@ -93,6 +102,54 @@ def test_the_text_states_the_time_counted_and_the_trials_dropped(files):
 def test_misuse_gets_its_cause_and_remedy(files, options, message):
     outcome = run(files[0], FOREIGN, options, "--json")
     assert outcome.exit_code and not outcome.stdout and message in outcome.stderr
+
+
+@pytest.fixture(scope="module")
+def coded(tmp_path_factory):
+    """Trigger codes 1 to 3 at 13, 9 and 11 Hz, and rest. The first file's response is strong."""
+    paths = [tmp_path_factory.mktemp("coded") / f"{name}_raw.fif" for name in ("strong", "faint")]
+    for path, gain in zip(paths, (12, 0), strict=True):
+        recording = toy_recording(["1", "2", "3", "rest"], 6, gain=0)
+        for event in recording.events:
+            during = (recording.times >= event.time) & (recording.times < event.time + 1)
+            hertz = {"1": 13, "2": 9, "3": 11}.get(event.label, 0)
+            recording.data[:3] += gain * during * np.sin(2 * np.pi * hertz * recording.times)
+        write_recording(path, recording)
+    return paths
+
+
+def test_a_guess_is_printed_as_it_could_be_typed_and_a_close_one_is_a_warning(coded):
+    options = "--frequency 9,11,13 --window 0 1 --events 1,2,3 --decoder fbcca --folds 3"
+    strong, faint = (run(path, options) for path in coded)
+    assert "guessed from the EEG as 1=13,2=9,3=11" in strong.stdout and not strong.stderr
+    assert "is a close guess" in faint.stderr
+    told = result(coded[1], options, "--frequency 1=13,2=9,3=11")
+    assert told["guessed"] is None and not told["warnings"]
+
+
+def test_fbcca_needs_no_trial_and_believes_what_it_is_told(coded):
+    options = "--window 0 1 --events 1,2,3 --decoder fbcca --train 0 --frequency"
+    right, wrong = (result(coded[0], options, told) for told in ("1=13,2=9,3=11", "1=9,2=11,3=13"))
+    assert (right["trials"], right["accuracy"], wrong["accuracy"]) == (18, 1, 0)
+
+
+def test_one_class_and_rest_make_a_switch_and_online_is_told_the_same(coded):
+    options = "--frequency 1=13 --events 1 --idle rest --window 0 1 --train 8"
+    offline, online = (result(coded[0], options, how) for how in ("", "--online"))
+    assert offline["accuracy"] == 1 and online["predictions"] == offline["predictions"]
+    assert offline["idle"] == {
+        "meant": 2,
+        "missed": 0,
+        "rest": 2,
+        "false": 0,
+        "false_per_minute": 0,
+    }
+
+
+def test_selections_that_fall_short_of_stop_get_a_warning(coded):
+    options = "--frequency 1=13,2=9,3=11 --events 1,2,3 --window 0 1 --stop 0.95 --train 9"
+    strong, faint = (run(path, options).stderr for path in coded)
+    assert not strong and "At stop 0.95, only" in faint
 
 
 def test_a_foreign_file_asks_for_what_it_lacks_and_cannot_test_itself(files):

@@ -51,10 +51,6 @@ class Method:
             )
         if self.false_selections is not None and self.idle is None:
             raise ValueError("--false-selections needs trials of rest. Name them with --idle.")
-        if self.train == 0 and self.decoder != "fbcca":
-            raise ValueError(
-                "--train 0 leaves no trial to train on, and only --decoder fbcca needs none."
-            )
         if self.train == 0 and (self.stop is not None or self.idle is not None):
             raise ValueError("--stop and --idle need a calibration, so they exclude --train 0.")
 
@@ -74,13 +70,15 @@ def _split(trials: Trials, method: Method, test: Trials | None) -> tuple[list[Sp
         files = listing([run.name for run in test.runs])
         split = np.arange(len(order)), np.arange(len(test.labels))
         return [split], f"trained on {trials.count} trials and tested on {files}"
-    if method.train == 0:
+    if method.train == 0 and method.decoder == "fbcca":
         return [(np.arange(0), np.arange(len(order)))], "with no calibration"
     if method.train is not None:
         if not 0 < method.train < trials.count:
             raise ValueError(
                 f"--train {method.train} must leave trials both to train and to test on, and "
                 f"there are {trials.count}. Choose a number from 1 to {trials.count - 1}."
+                + " Only --decoder fbcca can do with 0."
+                * (method.train == 0)
             )
         split = np.flatnonzero(order < method.train), np.flatnonzero(order >= method.train)
         return [split], f"trained on the first {method.train} trials and tested on the rest"
@@ -128,7 +126,8 @@ def _check_frequencies(trials: Trials, method: Method) -> None:
             f"--frequency gives no frequency for {listing(missing)}. Give one for every class, "
             "name the classes with --events, or name trials of rest with --idle."
         )
-    if method.train == 0 and len(trials.decoder("fbcca").labels) < len(trials.classes):
+    untrained = method.train == 0 and method.decoder == "fbcca"
+    if untrained and len(trials.decoder("fbcca").labels) < len(trials.classes):
         raise ValueError(
             "fbcca needs no calibration only if it is told a frequency of its own for each class, "
             "as in --frequency left=10,right=12. Give that, or leave out --train 0."

@@ -28,7 +28,7 @@ class Auto(Blend):
     with line power if there are several frequencies or a class for rest.
 
     The others must beat chance alone, and then improve the blend: the likelihood; the matched
-    filter; amplitudes and alpha power if all flickers are seen together, as in covert attention;
+    filter; amplitudes and alpha power for covert attention, which two frequencies may always be;
     and the onset likelihood when one frequency is hard to decode.
 
     Parameters
@@ -77,7 +77,7 @@ class Auto(Blend):
             members["line power"] = Member(LinePower(rate, coding), 0 if coding.together else NATS)
         if coding.distinct:
             members["FBCCA"] = Member(FBCCA(rate, coding), FLOOR if apart else 0)
-        if coding.together:
+        if several and coding.shared:
             members["line amplitudes"] = Member(LineAmplitudes(rate, coding))
             members["alpha power"] = Member(AlphaPower(rate))
         if self._timed:

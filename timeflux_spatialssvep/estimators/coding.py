@@ -15,9 +15,10 @@ from .snr import LocalMeter, fit_power
 NONE = -1  # the frequency of a class with no flicker, such as rest
 # Flickers count as seen together if a class's other frequencies have this share of its own's power.
 # Covert attention gives over a half, and looking at one of several flickers under a tenth.
-TOGETHER = 0.5
+TOGETHER = 0.25
+SPARE = 0.5  # A class may be rest if it has under this share of the weakest flicker's evidence.
 TRIAL_LIMIT = 5.0  # nats. No one trial counts for more, since the eyes may have been elsewhere.
-CLOSE = 5.0  # nats. A guess that beats the next best by less is doubtful, as is one that
+CLOSE = 10.0  # nats. A guess that beats the next best by less is doubtful, as is one that
 # beats it by less than a quarter of its evidence.
 
 
@@ -143,6 +144,9 @@ class CodingEvidence:
             self._named = self._targets[:, None]
         if self._guessing:
             meter = LocalMeter(X, rate, frequencies)
+            # An epoch cannot resolve frequencies that differ by less than a cycle in it.
+            cycles = abs(frequencies[:, None] - frequencies) * X.shape[2] / rate
+            self._crowded = np.r_[np.sum(cycles < 0.9, axis=1) > 1, False]
             # The model is left at its prior. Fitted to a wrong guess, it would confirm it.
             self._spectra = meter.spectra
             self._model = fit_power(meter, meter.spectra, np.zeros((len(X), len(frequencies))))
@@ -159,40 +163,41 @@ class CodingEvidence:
         coding = Coding(self._labels, self._frequencies, owners, self._told_together)
         if not self._guessing:
             return coding
-        coding = self._guess(coding, trials)
-        return (
-            replace(coding, together=True, doubtful=())
-            if self._together(coding, trials)
-            else coding
-        )
-
-    def _guess(self, coding: Coding, trials: np.ndarray | slice) -> Coding:
         codes, classes = self._codes[trials], len(self._labels)
-        evidence = class_sums(self._evidence[trials], codes, classes)
-        evidence += self._model.locked_evidence(self._spectra[trials], codes, classes)
+        locked = self._model.locked_evidence(self._spectra[trials], codes, classes)
+        coding = self._guess(coding, class_sums(self._evidence[trials], codes, classes) + locked)
+        if self._together(coding, trials, locked):
+            return replace(coding, together=True, doubtful=())
+        return coding
+
+    def _guess(self, coding: Coding, evidence: np.ndarray) -> Coding:
         evidence = evidence[self._targets]
         # What all classes have, such as alpha or hum, tells nothing.
         evidence -= np.quantile(evidence, 0.5, axis=0, method="lower")
         # With one class too many, that one may be rest.
         spare = len(evidence) == len(self._frequencies) + 1
-        rest = TOGETHER * evidence.max(axis=0).min() if spare else -np.inf
+        rest = SPARE * evidence.max(axis=0).min() if spare else -np.inf
         table = np.c_[evidence + 1e6 * self._named[self._targets], np.full(len(evidence), rest)]
         (owners, best), doubtful = _assign(table), []
         for row, label in enumerate(self._labels[self._targets].tolist()):
             without = table.copy()
             without[row, owners[row]] = -1e9
-            if best - _assign(without)[1] < max(CLOSE, table[row, owners[row]] / 4):
+            close = best - _assign(without)[1] < max(CLOSE, table[row, owners[row]] / 4)
+            if close or self._crowded[owners[row]]:
                 doubtful.append(label)
-        everyone = np.full(classes, NONE)
+        everyone = np.full(len(self._labels), NONE)
         everyone[self._targets] = owners
         return replace(coding, owners=everyone, guessed=True, doubtful=tuple(doubtful))
 
-    def _together(self, coding: Coding, trials: np.ndarray | slice) -> bool:
-        """Whether trials plainly respond at the frequencies that are not their class's own."""
+    def _together(self, coding: Coding, trials: np.ndarray | slice, locked: np.ndarray) -> bool:
+        """Whether trials plainly respond at the frequencies that are not their class's own.
+
+        That response has to be phase-locked, or alpha would pass for it.
+        """
         own, strengths = coding.own[self._codes[trials]], self._strengths[trials]
         own, strengths = own[own.any(axis=1)], strengths[own.any(axis=1)]
-        others = strengths[~own]
-        return bool(np.median(others) > TOGETHER * np.median(strengths[own]))
+        strong = np.median(strengths[~own]) > TOGETHER * np.median(strengths[own])
+        return bool(strong and np.median(locked[self._targets][~coding.own[self._targets]]) > CLOSE)
 
 
 def _assign(table: np.ndarray) -> tuple[np.ndarray, float]:

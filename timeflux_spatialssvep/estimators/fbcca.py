@@ -14,7 +14,6 @@ from ._base import (
     TwoStage,
     centre,
     check_epochs,
-    check_frequencies,
     decimate,
     decimation,
     sinusoids,
@@ -99,7 +98,7 @@ class FBCCA(TwoStage):
         if self.coding_.distinct:
             return measured.mean(axis=0), measured.std(axis=0) + 1e-12
         bands = harmonic_bands(self.rate, self.coding_.frequencies)
-        features = CCAFilterBank(self.rate, self.coding_.frequencies, HARMONICS, bands)
+        features = CCAFilterBank(self.rate, self.coding_.frequencies.tolist(), HARMONICS, bands)
         return make_pipeline(features, LDA("auto")).fit(measured, codes)
 
     def _apply(self, model: Any, measured: np.ndarray) -> np.ndarray:
@@ -111,7 +110,7 @@ class FBCCA(TwoStage):
 
 def correlations(X: np.ndarray, rate: float, frequencies: np.ndarray) -> np.ndarray:
     """Return the weighted squared canonical correlations, shape (trials, frequencies)."""
-    factor = decimation(rate, check_frequencies(rate, frequencies))
+    factor = decimation(rate, frequencies.tolist())
     X, rate = centre(decimate(X, factor)), rate / factor
     references = _references(rate, tuple(frequencies), X.shape[2])
     scores = []

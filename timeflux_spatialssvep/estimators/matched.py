@@ -67,7 +67,7 @@ class MatchedFilter(TwoStage):
 
     def _prepare(self, X: np.ndarray, codes: np.ndarray) -> np.ndarray:
         coding = find_coding(X, codes, self.classes_, self.rate, self.frequencies)
-        self.factor_ = decimation(self.rate, coding.frequencies)
+        self.factor_ = decimation(self.rate, coding.frequencies.tolist())
         self.spatial_ = line_filters(X, self.rate, coding.frequencies, COMPONENTS)
         rate, some = self.rate / self.factor_, decimate(X[spaced(len(X), 150)], self.factor_)
         self.whitening_ = Whitening(self.spatial_ @ some, rate, MEMORY)

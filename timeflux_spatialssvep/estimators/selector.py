@@ -88,8 +88,12 @@ class Selector:
             raise ValueError(
                 f"false_selections must be a number a minute above 0, not {false_selections!r}."
             )
-        self.estimator, self.rate, self.stop = estimator, check_rate(rate), stop
-        self.idle, self.adapt, self.false_selections = idle, adapt, false_selections
+        self.estimator: Any = estimator
+        self.rate: float = check_rate(rate)
+        self.stop: float | None = stop
+        self.idle: bool = idle
+        self.adapt: bool = adapt
+        self.false_selections: float = false_selections
         self._watch: Watch | None = None
         if not self.needs_calibration:
             labels = estimator.labels.tolist()

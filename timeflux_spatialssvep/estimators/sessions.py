@@ -47,7 +47,8 @@ def _own(model: Responses, spectra: Spectra, codes: np.ndarray) -> list[np.ndarr
 def _delay(model: Responses, spectra: Spectra, codes: np.ndarray) -> float:
     """Return how many seconds later than the model's these responses come."""
     coding = model.meter.coding
-    logs = over_gain(*_own(model, spectra, codes), 1, model.gain_spread)
+    match, energy = _own(model, spectra, codes)
+    logs = over_gain(match, energy, 1, model.gain_spread)
     priors = (phase_prior(coding.frequencies, model.jitter, delay) for delay in DELAYS)
     evidence = [log_sum(logs + np.log(prior)[coding.seen[codes]]).sum() for prior in priors]
     return float(DELAYS[np.argmax(evidence - abs(DELAYS) / LATENCY_SCALE)])

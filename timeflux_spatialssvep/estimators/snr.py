@@ -42,7 +42,7 @@ class LocalSpectra:
     noise: np.ndarray  # (trials, lines, components, components)
     samples: int
 
-    def __getitem__(self, trials: np.ndarray) -> "LocalSpectra":
+    def __getitem__(self, trials: np.ndarray | slice) -> "LocalSpectra":
         """Return the spectra of some trials."""
         return LocalSpectra(self.values[trials], self.noise[trials], self.samples)
 

@@ -18,7 +18,7 @@ def without_evoked(X: np.ndarray, codes: np.ndarray) -> np.ndarray:
 
 def joined(epochs: np.ndarray, samples: int) -> np.ndarray:
     """Return epochs of so many samples, made of shorter or longer ones end to end, with no step."""
-    steps = np.hstack(centre(np.diff(epochs)))
+    steps = np.hstack(list(centre(np.diff(epochs))))
     count = max(1, steps.shape[1] // samples)
     steps = steps[:, np.arange(count * samples) % steps.shape[1]]
     return centre(np.cumsum(np.stack(np.split(steps, count, axis=1)), axis=2))

@@ -164,7 +164,7 @@ class TRCA(_FilterBank):
         sides = np.linalg.solve(np.linalg.cholesky(total), sphere.T[None])
         signal = sides @ (means @ means.swapaxes(1, 2)) @ sides.swapaxes(1, 2)
         filters = np.einsum("ci,cij->cj", np.linalg.eigh(signal)[1][..., -1], sides)
-        filters = np.linalg.qr(filters, mode="r")  # These give the same scores from fewer rows.
+        filters = np.linalg.qr(filters)[1]  # These give the same scores from fewer rows.
         return Model(filters, filters @ means)
 
 
