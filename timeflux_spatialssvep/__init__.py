@@ -1,3 +1,3 @@
 """Spatially coded SSVEP brain-computer interfaces for Timeflux."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

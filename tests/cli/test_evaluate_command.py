@@ -191,9 +191,11 @@ def test_a_live_run_is_decided_again_and_a_changed_decision_is_noticed(tmp_path)
     events = [event for event in recording.events if event.label != "intent"]
     first = next(event for event in events if event.label == "predict")
     first.data["result"] = "no" if first.data["result"] == "yes" else "yes"
+    recording.settings["versions"]["timeflux-spatialssvep"] = "0.1.0"
     write_recording(tmp_path / "changed.xdf", replace(recording, events=events))
-    text = run(tmp_path / "changed.xdf").stdout
-    assert "NO: 2 of 3" in text and "Accuracy   unknown" in text
+    outcome = run(tmp_path / "changed.xdf")
+    assert "NO: 2 of 3" in outcome.stdout and "Accuracy   unknown" in outcome.stdout
+    assert "decoded by version 0.1.0, and this is" in outcome.stderr
 
 
 def test_real_gaze_data_is_decoded_better_with_its_photodiode_and_alike_online(shared_data):

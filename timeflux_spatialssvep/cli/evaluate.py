@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from .. import __version__
 from ..frequencies import spell
 from ._analysis import analysis_options, decide_online, progress_bar, understand
 
@@ -171,6 +172,12 @@ def _reproduce(recording: "Recording") -> dict[str, Any]:
     accuracy = fmean(each.again == each.intent for each in scored) if scored else None
     counts = confusion([str(e.intent) for e in answered], [str(e.again) for e in answered], classes)
     different = [each for each in decisions if each.live != each.again or each.seconds is None]
+    version = recording.settings.get("versions", {}).get("timeflux-spatialssvep", __version__)
+    if again and different and version != __version__:
+        warnings.append(
+            f"The run was decoded by version {version}, and this is {__version__}, whose decoders "
+            "may decide otherwise. The accuracy is that of this version."
+        )
     return {
         "accuracy": accuracy,
         "interval": None if accuracy is None else interval(accuracy, len(scored)),

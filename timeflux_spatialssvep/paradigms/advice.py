@@ -6,7 +6,7 @@ from typing import Any
 from ..events import REST, Event
 from ..metrics import chance
 
-# On real EEG, onsets that vary by 2.5 ms halve what a decoder can do.
+# On real EEG, onsets that vary by 2.5 ms halve what TDCA or CCA can do.
 WORST_SYNC_MS = 2.0
 WORST_TIMER_MS = 2.0
 # A calibration is weak until it is this far from chance to perfect.

@@ -78,7 +78,7 @@ def _faults(tables: Tables) -> Iterator[str]:
     if len(rows := timing.dropna(subset="unused_photodiode")):
         yield (
             f"{_who(tables, rows)}The channel '{rows['unused_photodiode'].iloc[0]}' looks like a "
-            "photodiode, and was not used. Name it with --photodiode: timing matters most."
+            "photodiode, and was not used. Name it with --photodiode, for the true phase."
         )
     if len(rows := timing[timing["jitter_ms"] > 1]):
         yield (
