@@ -80,12 +80,14 @@ def _costs(results: Sequence[Result]) -> list[str]:
         for key in ("rest", "selected", "right", "seconds")
     )
     false = f"{selected[rest].sum()} of {rest.sum()}" if rest.any() else ""
+    unwarned = selected & np.hstack([np.full(len(each.rest), not each.warned) for each in results])
     return [
         f"{seconds[~rest].mean():.2f}",
         f"{np.mean(~selected[~rest]):.1%}",
         false,
         f"{right[selected].mean():.1%}",
         f"{sum(each.warned for each in results)} of {len(results)}",
+        f"{right[unwarned].mean():.1%}" if unwarned.any() else "",
     ]
 
 
@@ -101,7 +103,8 @@ def main(data: Path, only: tuple[str, ...], jobs: int) -> None:
         accuracies.append([name, *_accuracies(results, 1 + SHUFFLES * name.startswith("gaze"))])
         costs.append([name, *_costs(results)])
     click.echo(table(["Data", "`auto`, as shipped", "`auto`", *RIVALS], accuracies), nl=False)
-    heads = ["Data", "Seconds", "Lost to idle", "False selections", "Selections right", "Warned"]
+    heads = ["Data", "Seconds", "Lost to idle", "False selections", "Selections right"]
+    heads += ["Fits that warned", "Right with no warning"]
     click.echo(f"\n\n{table(heads, costs)}")
 
 
