@@ -134,16 +134,15 @@ def evaluate(
             fold = _select(training, testing, name, method)
         return fold._replace(guess=guess(training, name, method.idle))
 
-    if method.train == 0:
+    if method.uncalibrated:
         selector = Selector(trials.decoder(name), trials.rate)
         folds = [_Fold([(selector.run(x)[0].label, trials.window[1]) for x in trials.epochs])]
     elif plain and name in FAST_DECODERS:
         found = FastCCA.of(trials, name).cross_predict(splits)
         folds = [_Fold([(label, trials.window[1]) for label in found])]
-    elif jobs == 1 or decide:
-        folds = list(map(run, track(splits)))
     else:
-        done = Parallel(jobs, "threading", return_as="generator")(map(delayed(run), splits))
+        parallel = Parallel(1 if decide else jobs, "threading", return_as="generator")
+        done = parallel(map(delayed(run), splits))
         folds = [fold for _, fold in zip(track(splits), done, strict=True)]
     decisions = [decision for fold in folds for decision in fold.decisions]
     made_for = {

@@ -54,6 +54,11 @@ class Method:
         if self.train == 0 and (self.stop is not None or self.idle is not None):
             raise ValueError("--stop and --idle need a calibration, so they exclude --train 0.")
 
+    @property
+    def uncalibrated(self) -> bool:
+        """Whether every trial is tested, with none to train on."""
+        return self.train == 0 and self.decoder == "fbcca"
+
 
 def plan_splits(
     trials: Trials, method: Method, test: Trials | None
@@ -70,15 +75,14 @@ def _split(trials: Trials, method: Method, test: Trials | None) -> tuple[list[Sp
         files = listing([run.name for run in test.runs])
         split = np.arange(len(order)), np.arange(len(test.labels))
         return [split], f"trained on {trials.count} trials and tested on {files}"
-    if method.train == 0 and method.decoder == "fbcca":
+    if method.uncalibrated:
         return [(np.arange(0), np.arange(len(order)))], "with no calibration"
     if method.train is not None:
         if not 0 < method.train < trials.count:
+            hint = " Only --decoder fbcca can do with 0." if method.train == 0 else ""
             raise ValueError(
                 f"--train {method.train} must leave trials both to train and to test on, and "
-                f"there are {trials.count}. Choose a number from 1 to {trials.count - 1}."
-                + " Only --decoder fbcca can do with 0."
-                * (method.train == 0)
+                f"there are {trials.count}. Choose a number from 1 to {trials.count - 1}.{hint}"
             )
         split = np.flatnonzero(order < method.train), np.flatnonzero(order >= method.train)
         return [split], f"trained on the first {method.train} trials and tested on the rest"
@@ -126,8 +130,7 @@ def _check_frequencies(trials: Trials, method: Method) -> None:
             f"--frequency gives no frequency for {listing(missing)}. Give one for every class, "
             "name the classes with --events, or name trials of rest with --idle."
         )
-    untrained = method.train == 0 and method.decoder == "fbcca"
-    if untrained and len(trials.decoder("fbcca").labels) < len(trials.classes):
+    if method.uncalibrated and len(trials.decoder("fbcca").labels) < len(trials.classes):
         raise ValueError(
             "fbcca needs no calibration only if it is told a frequency of its own for each class, "
             "as in --frequency left=10,right=12. Give that, or leave out --train 0."
@@ -160,7 +163,7 @@ def _check_splits(
 ) -> list[str]:
     unseen: set[str] = set()
     labels, codes = np.unique(trials.labels, return_inverse=True)
-    for train, rows in splits if method.train != 0 else ():
+    for train, rows in () if method.uncalibrated else splits:
         _, first = np.unique(trials.groups[train], return_index=True)
         counts = np.bincount(codes[train][first], minlength=len(labels))
         if np.sum(counts > 0) < 2 or counts.max() < 2:

@@ -27,19 +27,12 @@ def band_pass(X: np.ndarray, rate: float, band: Sequence[float]) -> np.ndarray:
         raise ValueError(
             f"A band must be [low, high] in Hz, with low under {rate / 2:g}, not {band!r}."
         )
-    # This is SciPy's `sosfiltfilt`, less the set-up that would take most of a short epoch's time.
-    sections, steady = _design(rate, *band)
-    pad = min(X.shape[-1] - 1, round(rate / band[0]))
-    ends = 2 * X[..., :1] - X[..., pad:0:-1], 2 * X[..., -1:] - X[..., -2 : -pad - 2 : -1]
-    X = np.concatenate([ends[0], X, ends[1]], axis=-1)
-    steady = steady.reshape(len(steady), *[1] * (X.ndim - 1), 2)
-    for _ in range(2):
-        X = signal.sosfilt(sections, X, zi=steady * X[..., :1])[0][..., ::-1]
-    return X[..., pad : X.shape[-1] - pad]
+    padding = min(X.shape[-1] - 1, round(rate / band[0]))
+    return signal.sosfiltfilt(_design(rate, *band), X, padlen=padding)
 
 
 @lru_cache(maxsize=64)
-def _design(rate: float, low: float, high: float) -> tuple[np.ndarray, np.ndarray]:
-    edges, kind = (low, "highpass") if high >= rate / 2 else ([low, high], "bandpass")
-    sections = signal.butter(4, edges, kind, fs=rate, output="sos")
-    return sections, signal.sosfilt_zi(sections)
+def _design(rate: float, low: float, high: float) -> np.ndarray:
+    if high >= rate / 2:
+        return signal.butter(4, low, "highpass", fs=rate, output="sos")
+    return signal.butter(4, [low, high], "bandpass", fs=rate, output="sos")

@@ -38,6 +38,8 @@ class LineMeter:
         In Hz. Harmonics that fall on the mains are left out.
     source : ndarray, shape (lines,)
         The index of the frequency that each line is a harmonic of.
+    flicker : ndarray, shape (lines,)
+        Each line's place in a row of `Coding.seen`.
     transfer : ndarray, shape (lines, rank, rank)
         From a topography, which is common to all lines, to its values.
     spectra : Spectra
@@ -57,7 +59,7 @@ class LineMeter:
             order = np.argsort(lines / coding.frequencies[source], kind="stable")
             kept = np.sort(order[np.unique(lines[order], return_index=True)[1]])
             lines, source = lines[kept], source[kept]
-        self.lines, self.source = lines, source
+        self.lines, self.source, self.flicker = lines, source, source * coding.shared
         # The lines of a family are present together, so they are fitted together.
         self._families = [lines] if coding.shared else sets
         families = coding.mask.argmax(axis=1)[codes]

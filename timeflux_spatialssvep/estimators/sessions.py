@@ -58,7 +58,7 @@ def _straying(model: Responses, spectra: Spectra, codes: np.ndarray) -> float:
     """Return the mean power of what the best phase and gain leave, where responses can lie."""
     meter = model.meter
     match, energy = _own(model, spectra, codes)
-    flicker, lines = meter.source * meter.coding.shared, np.arange(len(meter.lines))
+    flicker, lines = meter.flicker, np.arange(len(meter.lines))
     turns = model.turns[lines, match.argmax(axis=2)[:, flicker]]
     gains = (match.max(axis=2) / (energy[..., 0] + 1e-30))[:, flicker]
     means = model.means.transpose(2, 0, 1)[codes]

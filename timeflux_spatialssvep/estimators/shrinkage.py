@@ -132,7 +132,6 @@ class _Fit:
         self.members, self.turns = np.eye(len(likeness))[codes], rotations(meter)
         self.mask = meter.coding.mask[:, meter.source]
         self.seen = meter.coding.seen[codes]
-        self.flicker = meter.source * meter.coding.shared  # each line's place in a row of `seen`
         usual = np.median(spectra.noise, axis=0)
         power = np.sum(abs(spectra.values) ** 2, axis=2)
         self.noise = np.maximum(spectra.noise, 0.5 * usual) + 0.1 * MISFIT * power
@@ -172,7 +171,9 @@ class _Fit:
         """Return the model, in coordinates where its covariances are diagonal."""
         turned = self.values * np.exp(1j * np.angle(self.aligners))[..., None]
         gains = (self.match.max(axis=2) + spread**-2) / (self.energy[..., 0] + spread**-2)
-        covariance = _excess(turned - self.others * gains[:, self.flicker, None], self.weights)
+        covariance = _excess(
+            turned - self.others * gains[:, self.meter.flicker, None], self.weights
+        )
         share = self.mask.T[:, None] / self.mask.sum(axis=0).clip(1)[:, None, None]
         doubt = np.sum(self.means.variance * share, axis=2)
         doubt += MISFIT * np.sum(abs(self.means.mean) ** 2 * share, axis=(1, 2))[:, None]
@@ -206,7 +207,7 @@ def fit_responses(
         if step or not timed:
             # Gains stay out of the means: in strong data they would absorb the effect of attention.
             chances = softmax(logs + priors[best], axis=2)
-            fit.aligners = (chances @ fit.turns.T)[:, fit.flicker, np.arange(len(fit.turns))]
+            fit.aligners = (chances @ fit.turns.T)[:, meter.flicker, np.arange(len(fit.turns))]
         if step in (4, 6):
             fit.distrust(log_sum(logs + priors[best]).sum(axis=1), jitters[best], spread)
     tried = [over_gain(fit.match, fit.energy, 1, each) + priors[best] for each in GAIN_SPREADS]

@@ -140,7 +140,7 @@ class Tracker:
         old, meter = self.calibrated, self.calibrated.meter
         shares = softmax(TEMPER * self.drifted.scores(spectra, self.prior)[0])
         logs = over_gain(match, energy, 1, old.gain_spread) + np.log(self.prior)[meter.coding.seen]
-        chances, flicker = softmax(logs, axis=2), meter.source * meter.coding.shared
+        chances, flicker = softmax(logs, axis=2), meter.flicker
         variance = 1 / (old.gain_spread**-2 + energy)
         gains = variance * (match + old.gain_spread**-2)
         aligners = np.sum((chances * gains)[:, flicker] * old.turns, axis=2)
