@@ -43,6 +43,11 @@ def spell(frequencies: Mapping[str, float | None]) -> str:
     return ",".join('"{}"'.format(i.replace('"', '""')) if set(i) & set(',"') else i for i in items)
 
 
+def spellings(frequencies: Sequence[float]) -> dict[str, float]:
+    """Return the labels that would spell one of these frequencies, such as `10` and `10.0`."""
+    return {text: hertz for hertz in frequencies for text in (f"{hertz:g}", str(hertz))}
+
+
 def _hertz(text: str) -> float:
     try:
         hertz = float(text)

@@ -54,3 +54,13 @@ def test_a_copy_of_the_training_trials_is_refused_whatever_its_name_or_unit():
     train = load_trials([toy_recording(seed=1, name="other"), first], options)
     with pytest.raises(ValueError, match="'copy' repeats trials of 'toy'"):
         evaluate(train, test=load_trials(copy, options, train))
+
+
+def test_rest_may_be_tested_with_none_in_the_training_and_at_another_rate():
+    train = toy_trials(gain=0.12)
+    test = toy_trials("r", each=60, gain=0, seed=1)
+    false = [
+        np.sum(evaluate(train, Method(idle="r", false_selections=rate), test).predictions != "r")
+        for rate in (1, 30)
+    ]
+    assert false[0] <= 2 < 8 <= false[1]

@@ -24,6 +24,10 @@ def segments(trials):
     trials.groups = trials.groups // 2
 
 
+def unused_frequency(trials):
+    trials.frequencies, trials.label_frequencies = [15, 11], dict.fromkeys(trials.classes, 15)
+
+
 def class_in_one_fold(trials):
     trials.labels[:3] = "z"
 
@@ -38,6 +42,7 @@ def class_in_one_fold(trials):
         (12, 5, flat),
         (12, 5, average_reference),
         (12, 5, volts),
+        (12, 5, unused_frequency),
         (12, "loo", segments),
         (12, 5, class_in_one_fold),
     ],

@@ -160,3 +160,12 @@ def test_segments_that_begin_in_mid_cycle_share_their_trials_phase():
     trials.epochs[:, 0] += 5 * np.cos(2 * np.pi * 14.17 * times + 1)
     phases = studies.single_trial_responses(trials)["phase_deg"]
     assert phases.to_numpy() == pytest.approx(np.degrees(1), abs=6)
+
+
+@pytest.mark.parametrize(
+    ("labels", "app"), [(["12.0", "10.0"], None), (["red", "blue"], "covert_dots")]
+)
+def test_a_map_is_at_the_stated_frequency_even_beside_a_class_with_none(labels, app):
+    trials = toy_trials([*labels, "idle"], frequencies=(10.0, 12.0))  # The EEG says otherwise.
+    maps = studies.snr_maps(replace(trials, paradigm=app and load_paradigm(app)))
+    assert maps.groupby("target")["frequency"].first()[labels].tolist() == [12, 10]

@@ -33,8 +33,9 @@ class FastCCA:
     @classmethod
     def of(cls, trials: Trials, decoder: str = "cca-lda") -> "FastCCA":
         """Work out the covariances."""
+        frequencies = trials.label_frequencies or trials.frequencies  # as `Trials.decoder` has them
         parts = [
-            trial_moments(trials.epochs[first : first + _BATCH], trials.rate, trials.frequencies)
+            trial_moments(trials.epochs[first : first + _BATCH], trials.rate, frequencies)
             for first in range(0, len(trials.epochs), _BATCH)
         ]
         xx, xy = np.concatenate([p.xx for p in parts]), np.concatenate([p.xy for p in parts])

@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import channels as names
 from ..events import REST
-from ..frequencies import distinct
+from ..frequencies import distinct, spellings
 from ..io import Recording
 from ..io.checks import measure_mains
 from ..io.recording import Reading
@@ -150,8 +150,7 @@ def label_frequencies(
         if not stated.keys() & classes:
             raise ValueError("--frequency names none of the labels in --events.")
         return {label: hertz for label, hertz in stated.items() if label in classes}
-    spelt = {text: hertz for hertz in trials.frequencies for text in (f"{hertz:g}", str(hertz))}
-    for known in (trials.label_frequencies or {}, spelt):
+    for known in (trials.label_frequencies or {}, spellings(trials.frequencies)):
         if classes and known.keys() >= set(classes):
             return {label: hertz for label, hertz in known.items() if label in classes}
     return None

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy import signal
 
-from ...frequencies import distinct
+from ...frequencies import distinct, spellings
+from ..as_run import AsRun
 from ..trials import Trials
 from ._shared import amplitudes, decibels, first_segments, from_event
 
@@ -24,11 +25,11 @@ def _snr(trials: Trials) -> dict[str, np.ndarray]:
 
 
 def _own(trials: Trials, label: str, snr: np.ndarray) -> int:
-    """Return which frequency is a target's: as stated, by its label, or else its strongest."""
-    if stated := (trials.label_frequencies or {}).get(label):
-        return trials.frequencies.index(distinct(stated)[0])
-    if spelt := [n for n, hertz in enumerate(trials.frequencies) if label == f"{hertz:g}"]:
-        return spelt[0]
+    """Return which frequency is a target's: as told, by the paradigm or label, or its strongest."""
+    told = AsRun.described(trials.paradigm).label_frequencies or {}
+    known = spellings(trials.frequencies) | told | (trials.label_frequencies or {})
+    if (stated := distinct(known.get(label, ()))) and stated[0] in trials.frequencies:
+        return trials.frequencies.index(stated[0])
     return int(np.nan_to_num(snr).max(axis=0).argmax())
 
 
