@@ -18,7 +18,7 @@ from timeflux_spatialssvep.analysis.trials import Trials
 from timeflux_spatialssvep.estimators import assess
 from timeflux_spatialssvep.metrics import itr
 from timeflux_spatialssvep.paradigms import load_paradigm
-from timeflux_spatialssvep.paradigms.schedule import Schedule
+from timeflux_spatialssvep.protocol.schedule import Schedule
 from timeflux_spatialssvep.simulation import simulate_calibration
 
 Row = tuple[str, str, str]  # what is measured, `auto`'s figures, and those to compare

@@ -31,7 +31,7 @@ export interface Stimulus {
 export interface Paradigm {
   name: string;
   title: string;
-  rules: "choice" | "navigation" | "counting" | "timing";
+  rules: "choice" | "navigation" | "counting" | "timing" | "external";
   targets: Target[];
   target_size: number;
   stimuli: Stimulus[];
@@ -113,10 +113,15 @@ export interface Operator {
   display: boolean;
   /** What the decoder took that nobody told it. */
   remarks: string[];
+  /** Of free use. `accuracy` and `itr` are null unless the intent is known. */
   score: {
     selections: number;
     accuracy: number | null;
     itr: number | null;
+    /** The decoder's own, on average. */
+    confidence: number | null;
+    /** The share of the game's steps that neared the goal. */
+    closer: number | null;
     seconds: number | null;
     basis: string;
   };
@@ -128,8 +133,91 @@ export interface Operator {
   };
 }
 
+/** A cued test, so far. A trial in which nothing was selected is `missed`, and counts as wrong. */
+export interface TestScore {
+  trials: number;
+  right: number;
+  missed: number;
+  accuracy: number;
+  /** Wilson's, at 95%. */
+  interval: [number, number];
+  chance: number;
+  itr: number;
+  /** A trial's mean time on the clock, which the ITR counts: cue, flicker, feedback and repeats. */
+  seconds: number;
+  labels: string[];
+  /** A row for each cued label, a column for each selected one, and a last for the missed. */
+  confusion: number[][];
+}
+
+/** A spell of looking away, so far. */
+export interface AwayScore {
+  trials: number;
+  false_selections: number;
+  flicker_minutes: number;
+  false_per_minute: number;
+}
+
+/** What a block shows in place of the stage. `continue` ends `instructions` and `intro`. */
+export type Card =
+  | { kind: "instructions"; title: string | null; text: string }
+  | { kind: "intro"; task: "away" | "open" | "closed"; seconds: number }
+  | { kind: "rest"; eyes: "open" | "closed" }
+  | {
+      kind: "rating";
+      /** Goes back in `give_rating`, with an `answer` from 1 to `points`. */
+      id: number;
+      /** The words of `comfort` and `fatigue` are among the texts, and null here unless changed. */
+      name: string;
+      question: string | null;
+      low: string | null;
+      high: string | null;
+      points: number;
+    };
+
+export type BlockKind =
+  | "instructions"
+  | "eog"
+  | "timing"
+  | "calibration"
+  | "test"
+  | "use"
+  | "away"
+  | "rest"
+  | "rating"
+  | "break";
+
+export interface Study {
+  title: string;
+  visit: number;
+  /** An estimate, which leaves out any time for which the run is held. */
+  seconds_left: number;
+  blocks: {
+    number: number;
+    kind: BlockKind;
+    condition: string | null;
+    state: "finished" | "skipped" | "current" | "waiting";
+    /** From 1. It rises with each repeat. */
+    attempt: number;
+    seconds: number;
+    /** Its result in a few words. */
+    summary: string | null;
+  }[];
+  notes: { block: number | null; text: string }[];
+}
+
 export interface State {
-  phase: "eog" | "calibration" | "training" | "result" | "use" | "timing" | "finished";
+  phase: BlockKind | "training" | "result" | "finished";
+  card: Card | null;
+  /** Null unless a study file is being run. */
+  study: Study | null;
+  /** The latest cued test, and the latest spell of looking away. */
+  test: TestScore | null;
+  away: AwayScore | null;
+  /** Whether `add_test` would begin a cued test. */
+  testable: boolean;
+  /** Frequencies that this screen shows in whole frames. `take_offer` changes to them. */
+  offer: { frequencies: number[]; refresh: number } | null;
   /** Whether the trials are another's: a replay's, or those of a lab's own stimulus. */
   following: boolean;
   /** Whether there is a calibration to which a round can be added. */
@@ -138,7 +226,7 @@ export interface State {
   paused: boolean;
   waiting: string | null;
   trial: Trial | null;
-  pause: { kind: "round" | "block" | "result" | "game"; seconds: number } | null;
+  pause: { kind: "round" | "block" | "result" | "score" | "game"; seconds: number } | null;
   question: { trial: number } | null;
   progress: { done: number; total: number; open: boolean; dropped: number };
   notice: string | null;

@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 
 from timeflux_spatialssvep.locations import PAGES
 from timeflux_spatialssvep.paradigms import load_paradigm
-from timeflux_spatialssvep.paradigms.session import Session
+from timeflux_spatialssvep.protocol.session import Session
 
 SCRIPTS = Path(__file__).resolve().parents[1] / "browser"
 # For a wait that may span a whole calibration.

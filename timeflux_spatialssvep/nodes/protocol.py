@@ -13,10 +13,10 @@ from ..events import AFTERGLOW, Event
 from ..frequencies import distinct
 from ..paradigms import Paradigm, load_paradigm
 from ..paradigms.advice import is_untrained, remarks
-from ..paradigms.follower import Follower
 from ..paradigms.labels import check_stated
-from ..paradigms.session import Session
 from ..pipeline import params_of
+from ..protocol.follower import Follower
+from ..protocol.session import Session
 from ..protocol.vocabulary import RESERVED, Sender, as_note, is_genuine
 from ._node import Node
 from ._ports import checked, port_events, problem, to_index, write_events

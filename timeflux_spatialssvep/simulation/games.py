@@ -7,7 +7,7 @@ import numpy as np
 
 from ..estimators import Selector, make_decoder
 from ..events import REST
-from ..paradigms.navigation import Navigation
+from ..protocol.navigation import Navigation
 from .sitting import Sitting
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ import numpy as np
 from .. import __version__
 from ..events import REST
 from ..paradigms import Paradigm
-from ..paradigms.counting import letters
-from ..paradigms.session import EOG_ANGLES
+from ..protocol.counting import letters
+from ..protocol.session import EOG_ANGLES
 from .participant import ParadigmLike, Participant
 from .sitting import REFRESH, Sitting
 from .timeline import CUED_REST, IDLE_STATES

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from timeflux_spatialssvep.paradigms import load_paradigm
-from timeflux_spatialssvep.paradigms.navigation import Navigation
+from timeflux_spatialssvep.protocol.navigation import Navigation
 
 
 def game(seed=0, **rules):

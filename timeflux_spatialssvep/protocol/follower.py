@@ -5,8 +5,8 @@ from collections import deque
 from typing import Any
 
 from ..events import AFTERGLOW, REST, Event
-from .advice import is_untrained
-from .description import Paradigm
+from ..paradigms.advice import is_untrained
+from ..paradigms.description import Paradigm
 from .runner import Runner
 
 _RELAYED = ("flicker_starts", "trial_cancelled", "top_up_starts", "exclude", "load", "participant")

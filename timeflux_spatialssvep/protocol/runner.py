@@ -5,8 +5,8 @@ from typing import Any
 
 from ..events import REST, Event
 from ..limits import LONGEST_REST
-from .advice import advise
-from .description import Paradigm
+from ..paradigms.advice import advise
+from ..paradigms.description import Paradigm
 from .gate import Gate
 from .status import Status
 from .trial import Trial

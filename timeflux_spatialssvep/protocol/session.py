@@ -4,13 +4,13 @@ import random
 from typing import Any
 
 from ..events import EOG_SECONDS, REST, Event
-from ..protocol.custom_rules import CustomRules
-from .advice import is_untrained
+from ..paradigms.advice import is_untrained
+from ..paradigms.description import Paradigm
+from ..paradigms.rules import Rules
 from .counting import Counting
-from .description import Paradigm
+from .custom_rules import CustomRules
 from .navigation import Navigation
 from .qualification import judge
-from .rules import Rules
 from .runner import Runner
 from .schedule import Schedule
 from .trial import Trial

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from timeflux_spatialssvep.events import Event
 from timeflux_spatialssvep.paradigms import load_paradigm
-from timeflux_spatialssvep.paradigms.session import Session
+from timeflux_spatialssvep.protocol.session import Session
 
 
 class Driver:

@@ -4,7 +4,7 @@ from collections import Counter
 import numpy as np
 
 from timeflux_spatialssvep.paradigms.description import Calibration
-from timeflux_spatialssvep.paradigms.schedule import Schedule
+from timeflux_spatialssvep.protocol.schedule import Schedule
 
 LABELS = list("ABCDEFGHI")
 

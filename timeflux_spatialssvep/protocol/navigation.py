@@ -9,8 +9,8 @@ from typing import Any
 
 from ..events import Event
 from ..metrics import itr
-from .description import Paradigm
-from .rules import Rules
+from ..paradigms.description import Paradigm
+from ..paradigms.rules import Rules
 
 Place = tuple[int, int]
 MOVES = {"N": (0, 1), "E": (1, 0), "S": (0, -1), "W": (-1, 0)}

@@ -4,8 +4,8 @@ import random
 from typing import Any
 
 from ..events import Event
-from .description import Paradigm
-from .rules import Rules
+from ..paradigms.description import Paradigm
+from ..paradigms.rules import Rules
 
 FLASHES_A_LETTER = 3
 

@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import Any
 
 from ..events import REST
-from .description import Calibration
+from ..paradigms.description import Calibration
 
 GOOD_ENOUGH = 0.97
 # Accuracy has levelled off when its last SPAN estimates beat the SPAN before by less than GAIN.
