@@ -14,12 +14,14 @@ ROOT = Path(__file__).resolve().parents[1]
 
 # Before anything loads liblsl or a BLAS. Child processes inherit these.
 # Each of pytest's workers gets an LSL session of its own, and so sees only its own streams.
-_LSL_FOLDER = tempfile.TemporaryDirectory()
+_FOLDER = tempfile.TemporaryDirectory()
 _config = (ROOT / "tests" / "support" / "lsl_api.cfg").read_text(encoding="utf-8")
-_config = _config.replace("[lab]\n", f"[lab]\nSessionID = {Path(_LSL_FOLDER.name).name}\n")
-os.environ["LSLAPICFG"] = str(Path(_LSL_FOLDER.name) / "lsl_api.cfg")
+_config = _config.replace("[lab]\n", f"[lab]\nSessionID = {Path(_FOLDER.name).name}\n")
+os.environ["LSLAPICFG"] = str(Path(_FOLDER.name) / "lsl_api.cfg")
 Path(os.environ["LSLAPICFG"]).write_text(_config, encoding="utf-8")
-atexit.register(_LSL_FOLDER.cleanup)
+atexit.register(_FOLDER.cleanup)
+# No test may read or revoke the token of the user's own tablets.
+os.environ["TIMEFLUX_SPATIALSSVEP_CONFIG"] = str(Path(_FOLDER.name) / "config")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # A shell's background job ignores Ctrl-C, and would hand that on to the processes under test.

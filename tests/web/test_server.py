@@ -10,11 +10,11 @@ import pandas as pd
 import psutil
 import pytest
 from timeflux.core.exceptions import WorkerLoadError
-from waiting import free_port
+from waiting import free_port, wait_until
 
 from timeflux_spatialssvep.nodes import UI
 from timeflux_spatialssvep.nodes._ports import port_events, to_index
-from timeflux_spatialssvep.web import access
+from timeflux_spatialssvep.web import access, pairing
 
 TOKEN = "a-long-secret"
 
@@ -23,9 +23,9 @@ TOKEN = "a-long-secret"
 def serve():
     nodes = []
 
-    def start(**options):
+    def start(app="dial", **options):
         port = free_port()
-        nodes.append(UI("dial", port=port, **options))
+        nodes.append(UI(app, port=port, **options))
         return nodes[-1], port
 
     yield start
@@ -106,6 +106,43 @@ def test_without_the_token_nothing_is_read_or_sent(serve):
     cookie = get(port, f"/dial/?token={TOKEN}").getheader("Set-Cookie").split(";")[0]
     assert get(port, "/settings.json", Cookie=cookie).status == 200
     assert talk(port, hello, headers={"Cookie": cookie})["paradigm"]["name"] == "dial"
+
+
+def test_the_cookie_lasts_is_renewed_and_outweighs_an_old_link(serve):
+    _, port = serve(token=TOKEN)
+    cookie = f"spatialssvep-{port}={TOKEN}"
+    renewed = get(port, "/dial/?token=an-old-secret", Cookie=cookie).getheader("Set-Cookie")
+    assert renewed.startswith(cookie) and f"Max-Age={400 * 86400}" in renewed
+    assert get(port, f"/dial/?token={TOKEN}", Cookie=f"{cookie}-old").status == 200
+    refused = get(port, "/dial/?token=an-old-secret", Cookie=f"{cookie}-old")
+    assert refused.status == 403 and not refused.getheader("Set-Cookie")
+
+
+def test_a_tablet_follows_to_the_app_of_this_run(serve):
+    _, port = serve("navigation")
+    for path in ("/dial", "/dial/", "/dial/index.html"):
+        assert get(port, path).getheader("Location") == "/navigation/"
+    for path in ("/dial/main.js", "/robots.txt"):
+        assert get(port, path).status == 404
+    for app in ("external", None):
+        assert get(serve(app)[1], "/dial/").status == 404
+
+
+def test_unpairing_cuts_off_the_pages_of_a_running_host(serve, caplog):
+    old = pairing.paired_token()
+    (_, port), (_, other) = serve(token=old), serve(token=TOKEN)
+
+    async def unpair(link):
+        await hello(link)
+        pairing.revoke()
+        async for _ in link:
+            pass
+
+    talk(port, unpair, f"/ws?token={old}")
+    new = pairing.paired_token()
+    assert [get(port, f"/dial/?token={token}").status for token in (old, new)] == [403, 200]
+    assert [get(other, f"/dial/?token={token}").status for token in (TOKEN, new)] == [200, 403]
+    wait_until(lambda: f"/dial/?token={new}" in caplog.text)
 
 
 def test_the_lan_gets_a_random_token_a_link_and_a_code(serve, monkeypatch, caplog):

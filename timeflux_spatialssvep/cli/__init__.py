@@ -15,6 +15,7 @@ _COMMANDS = (
     "run",
     "graph",
     "init",
+    "unpair",
     "simulate",
     "inspect",
     "evaluate",

@@ -7,6 +7,8 @@ from urllib.parse import quote, urlsplit
 
 import psutil
 
+from .pairing import stored_token
+
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
@@ -31,11 +33,12 @@ class Access:
     """Checks a request's Host, Origin and token.
 
     A foreign Host is how a web site reaches a local server under a name of its own; a foreign
-    Origin is how it opens a socket.
+    Origin is how it opens a socket. If the token is that of the paired tablets, it can be revoked.
     """
 
     def __init__(self, host: str, port: int, token: str | None) -> None:
         self.port, self.token = port, token
+        self.paired = token is not None and token == stored_token()
         self.cookie = f"spatialssvep-{port}"
         self.addresses = [host]
         self._names = set(LOOPBACK)
@@ -50,8 +53,8 @@ class Access:
         query = f"?token={quote(self.token, safe='')}" if self.token else ""
         return f"http://{address or self.addresses[0]}:{self.port}/{page}/{query}"
 
-    def refusal(self, host: str | None, origin: str | None, token: str | None) -> str | None:
-        """Return why a request is refused, or None."""
+    def refusal(self, host: str | None, origin: str | None, *tokens: str | None) -> str | None:
+        """Return why a request is refused, or None. One right token among `tokens` is enough."""
         try:
             name = urlsplit(f"//{host or ''}").hostname
         except ValueError:
@@ -60,10 +63,10 @@ class Access:
             return "This server does not answer to that name. Use the link that it printed."
         if origin is not None and origin.lower() != f"http://{host}".lower():
             return "Requests from another site are refused."
-        if self.token and not hmac.compare_digest(_bytes(token or ""), _bytes(self.token)):
-            return "The link's token is missing or old. Scan the code or use the link of this run."
+        if self.token and not any(_same(token or "", self.token) for token in tokens):
+            return "This device is not paired. Scan the code or open the link that the run printed."
         return None
 
 
-def _bytes(text: str) -> bytes:
-    return text.encode("utf-8", "backslashreplace")
+def _same(given: str, token: str) -> bool:
+    return hmac.compare_digest(given.encode("utf-8", "backslashreplace"), token.encode("utf-8"))

@@ -17,11 +17,17 @@ from .. import clock
 from .access import Access
 from .hub import PINGS_A_SECOND, Client, Hub
 from .messages import MAX_BYTES
+from .pairing import logger, stored_token
 
 MAX_SOCKETS = 32
 # A page that is this many messages behind is cut off, so that it cannot fill the memory.
 BACKLOG = 1000
+# The longest that browsers keep a cookie. Each visit renews it.
+COOKIE_SECONDS = 400 * 24 * 3600
+REVOCATION_CHECK_SECONDS = 1.0
 
+# No participant looks at these, so no tablet is led to them, and nobody from them to an app.
+_NOT_APPS = ("operator", "monitor", "shared", "common")
 _POLICY = "default-src 'self'; img-src 'self' data:; connect-src 'self' ws://{host}; "
 # Windows' registry often gives scripts a type that browsers refuse for modules.
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
@@ -90,19 +96,37 @@ class Server:
         runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
         await runner.setup()
         await web.SockSite(runner, listener).start()
+        watcher = asyncio.create_task(self._heed_revocation())
         while not self._stopping.is_set():
             self._hub.ping(clock.now())
             await asyncio.sleep(1 / PINGS_A_SECOND)
+        watcher.cancel()
+        self._cut_off_pages()
+        await runner.cleanup()
+
+    async def _heed_revocation(self) -> None:
+        access = self._access
+        while access.paired:
+            await asyncio.sleep(REVOCATION_CHECK_SECONDS)
+            # A home folder on a slow network must not hold up the pings.
+            token = await asyncio.to_thread(stored_token)
+            if token and token != access.token:
+                access.token = token
+                self._cut_off_pages()
+                links = ", ".join(access.link(self._home, each) for each in access.addresses)
+                logger.warning("The tablets were unpaired. To pair one again, open %s", links)
+
+    def _cut_off_pages(self) -> None:
         for client in self._hub.clients:
             client.close()
-        await runner.cleanup()
 
     @web.middleware
     async def _guard(self, request: web.Request, handler: Handler) -> web.StreamResponse:
         access, headers = self._access, request.headers
-        token = request.query.get("token") or request.cookies.get(access.cookie)
-        if reason := access.refusal(headers.get("Host"), headers.get("Origin"), token):
+        given = request.query.get("token"), request.cookies.get(access.cookie)
+        if reason := access.refusal(headers.get("Host"), headers.get("Origin"), *given):
             return web.Response(status=403, text=reason)
+        token = access.token  # If it is revoked meanwhile, this request must not get the new one.
         response = await handler(request)
         if not response.prepared:
             page = request.path.split("/")[1]
@@ -111,8 +135,10 @@ class Server:
             response.headers["Content-Security-Policy"] = policy + "frame-ancestors 'none'"
             response.headers["Cache-Control"] = "no-cache"
             response.headers["Referrer-Policy"] = "same-origin"
-            if access.token and "token" in request.query:
-                response.set_cookie(access.cookie, access.token, httponly=True, samesite="Lax")
+            if token:
+                response.set_cookie(
+                    access.cookie, token, max_age=COOKIE_SECONDS, httponly=True, samesite="Lax"
+                )
         return response
 
     async def _send_settings(self, request: web.Request) -> web.Response:
@@ -124,6 +150,8 @@ class Server:
             return web.Response(status=302, headers={"Location": f"/{name or self._home}/"})
         if name == "favicon.ico":
             return web.Response(status=204)
+        if self._is_another_app(name, rest):
+            return web.Response(status=302, headers={"Location": f"/{self._home}/"})
         parts = (rest or "index.html").split("/")
         # Checked before the disk is touched: on Windows, a backslash could name another machine.
         plain = all(p[:1] not in ("", ".") and not set(p) & set("\\:\0") for p in parts)
@@ -133,6 +161,11 @@ class Server:
                 kind = _TYPES.get(path.suffix) or mimetypes.guess_type(path.name)[0]
                 return web.Response(body=path.read_bytes(), content_type=kind)
         return web.Response(status=404, text=f"No such page. This run serves /{self._home}/.")
+
+    def _is_another_app(self, name: str, rest: str) -> bool:
+        """Whether a tablet asks for the page of an earlier run, and should follow to ours."""
+        page = rest in ("", "index.html") and "." not in name and name not in self._folders
+        return page and name not in _NOT_APPS and self._home not in _NOT_APPS
 
     async def _socket(self, request: web.Request) -> web.StreamResponse:
         if len(self._hub.clients) >= MAX_SOCKETS:
