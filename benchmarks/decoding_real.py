@@ -16,8 +16,8 @@ from joblib import Parallel, delayed
 from real_sets import SETS, SHUFFLES, Case
 from rivals import RIVALS
 
-from timeflux_spatialssvep.analysis.validation import interval
 from timeflux_spatialssvep.estimators import Selector
+from timeflux_spatialssvep.metrics import interval
 
 
 class Result(NamedTuple):

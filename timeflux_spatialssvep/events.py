@@ -5,6 +5,9 @@ from typing import Any, NamedTuple
 EOG_SECONDS = 3.5
 """The length of a trial of the `mode` `eog`, whatever the window. The dot jumps in its middle."""
 
+EOG_ANGLES = (0.5, 2.9, 5.0, 7.1)
+"""The degrees by which it jumps, to each side: those of Kelly et al. (2005)."""
+
 AFTERGLOW = 0.25
 """The seconds by which the response outlasts the flicker, roughly."""
 

@@ -1,4 +1,4 @@
-"""The information transfer rate and the chance level, for live runs and analyses alike."""
+"""The information transfer rate, intervals and chance, for live runs and analyses alike."""
 
 import math
 
@@ -33,6 +33,14 @@ def itr(accuracy: float, classes: int, seconds: float) -> float:
     if accuracy < 1:
         bits += (1 - accuracy) * math.log2((1 - accuracy) / (classes - 1))
     return float(max(bits, 0.0) * 60 / seconds)
+
+
+def interval(accuracy: float, trials: int) -> tuple[float, float]:
+    """Return Wilson's 95% interval for an accuracy over independent trials."""
+    spread = 1.959964**2 / trials
+    half = math.sqrt(spread * accuracy * (1 - accuracy) + spread**2 / 4)
+    low, high = ((accuracy + spread / 2 + side * half) / (1 + spread) for side in (-1, 1))
+    return max(min(low, accuracy), 0.0), min(max(high, accuracy), 1.0)
 
 
 def chance(counts: ArrayLike) -> float:

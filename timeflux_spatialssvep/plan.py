@@ -1,11 +1,12 @@
 """Work out, from the settings and the paradigm, the values that a graph's parts are given."""
 
+import contextlib
 import re
 import sys
 from pathlib import Path
 from typing import Any
 
-from .graphing import external
+from .graphing import external, studies
 from .io import Recording, read_recording, safe_name
 from .locations import PAGES, find
 from .paradigms import Filters, Paradigm
@@ -18,9 +19,14 @@ from .settings import SettingError, Settings
 def make_plan(settings: Settings, source: str, wired: bool = False) -> dict[str, Any]:
     """Return the template variables for a run of the paradigm `source`.
 
-    `wired` says that the lab's graph brings events of its own.
+    `wired` says that the lab's graph brings events of its own. `conditions` holds, by name, the
+    variables that each paradigm of the run changes. The run begins with the first.
     """
     settings, recording = settings.model_copy(), None
+    if settings.STUDY:
+        return _plan_study(settings)
+    if settings.VISIT > 1:
+        raise SettingError("VISIT", "Setting VISIT is for a study. Name its file in place of APP.")
     if settings.SOURCE == "replay":
         if not settings.FILE:
             raise ValueError("A replay needs a recording. Give it with -e FILE=PATH.")
@@ -50,14 +56,65 @@ def make_plan(settings: Settings, source: str, wired: bool = False) -> dict[str,
         if settings.SOURCE != "simulator":
             raise ValueError("The timing test needs a photodiode. Name it: -e PHOTODIODE=CHANNEL.")
         settings.PHOTODIODE = "photodiode"
+    if settings.TEST and (own_stimulus or recording or paradigm.rules == "timing"):
+        raise SettingError(
+            "TEST", "Setting TEST needs a page that cues targets. Marked trials are scored anyway."
+        )
+    plan = _variables(settings, paradigm, recording)
+    plan["conditions"] = {"": {}}
+    plan["frequencies"] = settings.FREQUENCY or told
+    plan["positions"] = None if foreign else paradigm.positions
+    if not (recording or own_stimulus) and (other := _alternative(settings, source)):
+        plan["conditions"]["alternative"] = _variables(settings, other)
+        plan["alternative"] = other
+    return plan
+
+
+def _plan_study(settings: Settings) -> dict[str, Any]:
+    study = studies.read_study(settings, _changes)
+    visit, first = studies.plan_visit(study, settings)
+    settings.RECORD = settings.RECORD is not False
+    _complete(settings, own_stimulus=False)
+    _read(settings, study.source)  # A lab's own rules may lie beside it.
+    conditions = {}
+    for name in dict.fromkeys([first, *study.paradigms]):
+        plan = _variables(settings, study.paradigms[name], texts=study.texts)
+        plan["header"]["study"] = {"name": study.name, "visit": visit.number, "condition": name}
+        conditions[name] = plan | {"visit": visit, "run_name": f"{study.name}-{name}".strip("-")}
+    return conditions[first] | {"conditions": conditions}
+
+
+def _alternative(settings: Settings, source: str) -> Paradigm | None:
+    """Return the paradigm with its preset for 60 Hz screens, if it may still be changed to that."""
+    if settings.CALIBRATION or settings.CALIBRATED:
+        return None
+    chosen = (settings.PRESET or "").replace(",", " ").split()
+    for name in (*(f"sixty-{each}" for each in reversed(chosen)), "sixty"):
+        with contextlib.suppress(ValueError):
+            changed = settings.model_copy(update={"PRESET": ",".join([*chosen, name])})
+            return check_paradigm(merge(_read(changed, source)[0], _changes(settings)), name)
+    return None
+
+
+def _variables(
+    settings: Settings,
+    paradigm: Paradigm,
+    recording: Recording | None = None,
+    texts: str | dict[str, Any] | None = None,
+) -> dict[str, Any]:
     simulated = settings.SIMULATED or bool(recording and recording.settings.get("simulated"))
     shared = find("../apps/shared/")
-    cues_rest = paradigm.calibration.rest_trials and not (own_stimulus or recording)
-    if cues_rest and shared and not (shared / "rest.js").is_file():
-        raise ValueError(
-            f"The pages in '{shared.parent}' are too old to cue a trial of rest. Copy new ones out "
-            "with `spatialssvep init`, or do without rest trials."
-        )
+    needs = {
+        "rest.js": paradigm.calibration.rest_trials and not (paradigm.external or recording),
+        "texts.js": settings.TEST or settings.STUDY or settings.TEXTS,
+    }
+    for file, needed in needs.items():
+        if needed and shared and shared.parent != PAGES and not (shared / file).is_file():
+            what = "to cue a trial of rest" if file == "rest.js" else "for TEST, TEXTS or a study"
+            raise ValueError(
+                f"The pages in '{shared.parent}' are too old {what}. Copy new ones out with "
+                "`spatialssvep init`, or do without."
+            )
     osc_host, _, osc_port = (settings.OSC_OUT or "").rpartition(":")
     if osc_port and not 0 < int(osc_port) < 65536:
         raise ValueError(f"Setting OSC_OUT: there is no port {osc_port}.")
@@ -66,14 +123,16 @@ def make_plan(settings: Settings, source: str, wired: bool = False) -> dict[str,
         | decoding_plan(paradigm)
         | {
             "DECODER": paradigm.decoding.decoder,
-            "frequencies": settings.FREQUENCY or told,
-            "drop": [settings.TRIGGER] if own_stimulus and settings.TRIGGER else [],
-            "positions": None if foreign else paradigm.positions,
+            "drop": [settings.TRIGGER] if paradigm.external and settings.TRIGGER else [],
             "recording": recording,
             "filters": file_filters(paradigm.filters, recording, settings.PHOTODIODE),
             "simulated": simulated,
             "pages": shared.parent if shared else PAGES,
+            "texts": settings.TEXTS or texts,
             "folder": str(Path(settings.DATA) / safe_name(str(settings.PARTICIPANT))),
+            "run_name": paradigm.name,
+            "visit": None,
+            "alternative": None,
             "osc": {"ip": osc_host or "127.0.0.1", "port": int(osc_port or 0)},
             "header": _header(settings, paradigm, simulated),
         }

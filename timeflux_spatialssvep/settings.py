@@ -96,12 +96,19 @@ class Settings(BaseModel):
     """A paradigm file to use in place of the graph's."""
     PRESET: str | None = None
     """Presets of the paradigm, separated by commas, such as `paper`."""
+    STUDY: File | None = None
+    """A [study](studies.md) to run in place of the graph's app. `run STUDY.yaml` sets it."""
+    VISIT: Annotated[int, Field(ge=1, le=1000)] = 1
+    """In a study, the number of the participant's visit."""
+    TEXTS: File | None = None
+    """The participant's [language](languages.md): `en`, `de`, or a file of your own."""
     PORT: Port = 8000
     """The port of the pages."""
     LAN: bool = False
     """Serve the pages to the local network, behind a token."""
     TOKEN: Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]{8,200}$")] | None = None
-    """The token that links must carry: 8 or more letters and digits. Random with `LAN`."""
+    """The token that links must carry: 8 or more letters and digits. With `LAN`, by default
+    the one that [paired tablets](tablets.md) have."""
     OPEN_PAGE: bool = False
     """Open the app's page in a browser."""
     PARTICIPANT: str | None = None
@@ -119,6 +126,8 @@ class Settings(BaseModel):
     REST_TRIALS: Annotated[int, Field(ge=0, le=100)] | None = None
     """Trials in each round of the calibration that cue the person to look away, from which idle is
     learnt. By default the paradigm's, which is 0 in every shipped app."""
+    TEST: Annotated[int, Field(ge=0, le=1000)] = 0
+    """Rounds of a [cued test](studies.md#cued-tests), after the calibration and before free use."""
     STOP: Annotated[float, Field(ge=0, lt=1), BeforeValidator(_off)] | None = None
     """The confidence at which to decide early, or `off`. By default the paradigm's."""
     IDLE: bool | None = None

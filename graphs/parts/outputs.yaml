@@ -7,7 +7,7 @@ nodes:
     params:
       folder: {{ DATA }}
       participant: {{ PARTICIPANT }}
-      name: {{ paradigm.name }}
+      name: {{ run_name }}
       settings: {{ header }}
 {% endif %}
 {% if LSL_OUT %}

@@ -11,6 +11,7 @@ nodes:
       pages: {{ pages }}
       simulated: {{ simulated }}
       browser: {{ OPEN_PAGE }}
+      texts: {{ texts }}
   - id: protocol
     module: timeflux_spatialssvep.nodes
     class: Protocol
@@ -20,6 +21,10 @@ nodes:
       calibrated: {{ CALIBRATED }}
       extend: {{ EXTEND }}
       follow: {{ SOURCE == "replay" }}
+      test: {{ TEST }}
+      alternative: {{ alternative }}
+      visit: {{ visit }}
+      folder: {{ folder if visit else None }}
 edges:
   - {source: source, target: protocol}
   - {source: "source:events", target: "protocol:events_source"}

@@ -9,8 +9,8 @@ from scipy import stats
 from sklearn.model_selection import KFold
 from sklearn.neighbors import KNeighborsClassifier
 
-from timeflux_spatialssvep.analysis.validation import confusion, cross_predict, interval, make_folds
-from timeflux_spatialssvep.metrics import itr
+from timeflux_spatialssvep.analysis.validation import confusion, cross_predict, make_folds
+from timeflux_spatialssvep.metrics import interval, itr
 
 
 @pytest.mark.parametrize(

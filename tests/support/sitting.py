@@ -1,16 +1,12 @@
 """A whole run of an app's own parts, with a scripted page, faster than real time."""
 
 import time
-from unittest import mock
-
-from timeflux.core.node import Node
 
 from timeflux_spatialssvep import clock
-from timeflux_spatialssvep.events import Event
+from timeflux_spatialssvep.graphing.assembly import load_conditions
 from timeflux_spatialssvep.locations import GRAPHS
-from timeflux_spatialssvep.nodes._circuit import Circuit
-from timeflux_spatialssvep.nodes._ports import read_events, write_events
-from timeflux_spatialssvep.parts import load_parts
+from timeflux_spatialssvep.nodes._conditions import Conditions
+from timeflux_spatialssvep.nodes._scripted import ScriptedPage
 from timeflux_spatialssvep.plan import make_plan
 from timeflux_spatialssvep.settings import Settings
 from timeflux_spatialssvep.userfiles import parse_yaml
@@ -18,59 +14,40 @@ from timeflux_spatialssvep.userfiles import parse_yaml
 TICK = 0.1
 
 
-class Page(Node):
-    """Stands in for the UI node and a faultless display. `spoil` gives a trial's fault, if any."""
+class Page(ScriptedPage):
+    """Keeps all that it hears in `log`."""
 
-    def __init__(self, frequencies):
-        self.state, self.log, self.outbox = {}, [], []
-        self.spoil = lambda trial: None
-        self._frequencies, self._trial, self._onset, self._last = frequencies, None, None, None
-
-    def send(self, label, **data):
-        self.outbox.append(Event(clock.now(), label, data))
+    def __init__(self, paradigm):
+        super().__init__(paradigm)
+        self.log = []
 
     def update(self):
-        self.log += read_events(self)
-        self.state = self.i_state.meta or self.state
-        now, trial, shown = clock.now(), self.state.get("trial"), self._trial
-        if shown and (not trial or trial["id"] != shown["id"] or now >= self._end):
-            frames = round(60 * (now - (self._onset or now)))
-            self.send("flicker_stops", trial=shown["id"], frames=frames, spoiled=self.spoil(shown))
-            self._trial = None
-        if trial and trial["id"] != self._last:
-            self._trial, self._last, self._onset = trial, trial["id"], None
-            self._due = now + trial["cue"]
-            self._end = self._due + trial["duration"]
-        if self._trial and self._onset is None and now >= self._due:
-            self._onset = self._due
-            data = {"trial": self._last, "frequencies": self._frequencies, "refresh": 60}
-            self.outbox.append(Event(self._onset, "flicker_starts", data))
-        write_events(self.o_page, self.outbox)
-        self.outbox = []
+        super().update()
+        self.log += self.heard
 
 
 class Sitting:
     """Use as a context manager. The keyword arguments are settings."""
 
     def __init__(self, app, folder, **settings):
-        self.now = 1.8e9
-        self._clock = mock.patch.object(clock, "now", lambda: self.now)
         text = (GRAPHS / f"{app}.yaml").read_text(encoding="utf-8").split("{% endif %}")[1]
         params = parse_yaml(text, app)["graphs"][0]["nodes"][0]["params"]
         self.plan = make_plan(Settings(DATA=str(folder), **settings), params["paradigm"])
-        self.part = load_parts(params["parts"], self.plan)
-        self.part.nodes = [node for node in self.part.nodes if node.id != "ui"]
+        self.parts = load_conditions(params["parts"], self.plan)
+        self.part = next(iter(self.parts.values()))
+        for part in self.parts.values():
+            part.nodes = [node for node in part.nodes if node.id != "ui"]
         [protocol] = [node for node in self.part.nodes if node.id == "protocol"]
         protocol.params["seed"] = 0
-        self.page = Page([stimulus.frequency for stimulus in self.plan["paradigm"].stimuli])
+        self.page = Page(self.plan["paradigm"])
         self.given = {"ui": self.page}
 
     def __enter__(self):
-        self._clock.start()
+        clock.set_by_hand(1.8e9)
         try:
-            self.circuit = Circuit(self.part, self.given)
+            self.circuit = Conditions(self.parts, self.given)
         except BaseException:
-            self._clock.stop()
+            clock.set_by_hand(None)
             raise
         self.page.send("display", connected=True, synced=True)
         self.page.send("start", contrast=1)
@@ -78,7 +55,11 @@ class Sitting:
 
     def __exit__(self, *_):
         self.circuit.terminate()
-        self._clock.stop()
+        clock.set_by_hand(None)
+
+    @property
+    def now(self):
+        return clock.now()
 
     @property
     def state(self):
@@ -98,7 +79,7 @@ class Sitting:
             if self._fitting():
                 time.sleep(0.03)
             else:
-                self.now += TICK
+                clock.set_by_hand(self.now + TICK)
             self.circuit.tick()
 
     def wait(self, seconds):
@@ -112,7 +93,4 @@ class Sitting:
         return self.events("selection")[before:]
 
     def _fitting(self):
-        nodes = self.circuit.nodes
-        jobs = [getattr(nodes["source"], "_calibration", None)]
-        jobs += [getattr(node, "_assessing", None) for node in nodes.values()]
-        return any(jobs) or (self.state.get("phase") == "training" and not self.state["waiting"])
+        return self.circuit.busy or getattr(self.circuit.nodes["source"], "_calibration", None)

@@ -11,12 +11,12 @@ from ..estimators import Selector
 from ..estimators.coding import Coding
 from ..estimators.idle import FALSE_SELECTIONS
 from ..estimators.stopping import measured_shortfall
-from ..metrics import chance, itr
+from ..metrics import chance, interval, itr
 from .fast import FAST_DECODERS, FastCCA
 from .guesses import guess, sum_up
 from .method import Method, plan_splits
 from .trials import Trials, explained
-from .validation import Split, confusion, fit, interval
+from .validation import Split, confusion, fit
 
 # A label (None for idle) and the seconds from the event, or None if the trial was dropped.
 Decision = tuple[str | None, float] | None

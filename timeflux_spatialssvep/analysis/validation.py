@@ -1,6 +1,5 @@
 """Folds, cross-validation, and the figures that sum up a set of predictions."""
 
-import math
 from collections.abc import Sequence
 from typing import Any, Literal
 
@@ -9,14 +8,6 @@ from numpy.typing import ArrayLike
 
 Split = tuple[np.ndarray, np.ndarray]
 Folds = int | Literal["loo"]
-
-
-def interval(accuracy: float, trials: int) -> tuple[float, float]:
-    """Return Wilson's 95% interval for an accuracy over independent trials."""
-    spread = 1.959964**2 / trials
-    half = math.sqrt(spread * accuracy * (1 - accuracy) + spread**2 / 4)
-    low, high = ((accuracy + spread / 2 + side * half) / (1 + spread) for side in (-1, 1))
-    return max(min(low, accuracy), 0.0), min(max(high, accuracy), 1.0)
 
 
 def time_order(groups: ArrayLike) -> np.ndarray:

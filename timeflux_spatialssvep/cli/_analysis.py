@@ -18,8 +18,10 @@ if TYPE_CHECKING:
     from ..analysis.evaluation import Decision
     from ..events import Event
     from ..io import Recording
+    from ..io.visits import Logged
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+_FILE_OR_STUDY = click.Path(exists=True, path_type=Path)
 # Between joined files: long enough to count as a break in the signal, and to end any trial.
 _GAP_SECONDS = 1000
 
@@ -49,7 +51,7 @@ def _folds(_: click.Context, __: click.Parameter, text: str | None) -> int | str
 
 
 _OPTIONS: list[Callable[..., Any]] = [
-    click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE),
+    click.argument("files", metavar="FILE...", nargs=-1, required=True, type=_FILE_OR_STUDY),
     click.option(
         "--frequency",
         "frequencies",
@@ -162,6 +164,23 @@ def understand(given: dict[str, Any]) -> tuple["Options", "Method"]:
     )
     method = [given[key] for key in ("folds", "train", "stop", "idle", "false_selections")]
     return options, Method(name, *method)
+
+
+def study_visits(files: tuple[Path, ...], given: dict[str, Any]) -> list["Logged"] | None:
+    """Return the visits in a study's folder, if that is what was given."""
+    from ..io.visits import find_visits
+
+    if not any(path.is_dir() for path in files):
+        return None
+    if len(files) > 1:
+        raise ValueError("Give a study's folder by itself, or else only files.")
+    visits = find_visits(files[0])
+    if any(value is not None and value is not False for value in given.values()):
+        raise ValueError(
+            "A study's folder is scored as it was run, so it takes no options. To decode its EEG "
+            "in another way, name its recordings."
+        )
+    return visits
 
 
 def progress_bar() -> Progress:

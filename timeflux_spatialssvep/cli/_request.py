@@ -11,12 +11,13 @@ import click
 
 from ..graphing.envfile import canonical, read_env
 from ..locations import GRAPHS
+from ..paradigms.study_files import find_study
 from ..settings import PREFIX, Settings
 from ..userfiles import parse_yaml, read_text, suggest
 from ._launch import find_graph
 
 _OPTIONS = [
-    click.argument("app", metavar="APP|GRAPH"),
+    click.argument("app", metavar="APP|FILE"),
     click.option("--source", metavar="NAME", help="simulator, lsl, biosemi or replay."),
     click.option("--decoder", metavar="NAME", help="The decoder, if not the paradigm's."),
     click.option("--port", type=click.IntRange(1, 65535), help="The pages' port.  [default: 8000]"),
@@ -57,7 +58,8 @@ def understand(
     env_file: Path | None,
 ) -> Request:
     """Gather the settings: those typed win over the environment's, and those over the file's."""
-    graph, settings = find_graph(app), {}
+    study = find_study(app)
+    graph, settings = find_graph("board" if study else app), {}
     if env_file or Path(".env").is_file():
         stored = read_env(env_file or Path(".env"))
         _check_names(stored, strict=False)
@@ -71,7 +73,9 @@ def understand(
     _check_names(typed, strict=shipped)
     flags = {"SOURCE": source, "DECODER": decoder, "PORT": port, "LAN": lan}
     typed |= {name: str(value) for name, value in flags.items() if value}
-    if not shipped and _is_paradigm(graph):
+    if study:
+        typed["STUDY"] = str(study.resolve())
+    elif not shipped and _is_paradigm(graph):
         graph, typed["PARADIGM"] = GRAPHS / "board.yaml", str(graph.resolve())
     return Request(graph, settings | typed, typed)
 

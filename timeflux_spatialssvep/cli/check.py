@@ -17,6 +17,7 @@ _CLOCKS = {"LSL": "LSL's clock", "Unix": "Unix time", "other": "a clock of its o
 
 
 @click.command("check")
+@click.argument("study", required=False)
 @click.option(
     "--seconds",
     type=click.FloatRange(2, 600),
@@ -25,11 +26,18 @@ _CLOCKS = {"LSL": "LSL's clock", "Unix": "Unix time", "other": "a clock of its o
     help="How long to listen. Markers show only if some are sent meanwhile.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
-def command(seconds: float, as_json: bool) -> None:
+def command(study: str | None, seconds: float, as_json: bool) -> None:
     """Say what is on LSL, how it would be read, and which settings to use.
 
     Nothing flickers, and nothing is stored. It exits with 1 if no stream holds EEG.
+
+    Given a STUDY, it checks that file instead, and lists its blocks with their lengths.
     """
+    if study is not None:
+        from ._outline import outline, outline_lines
+
+        found = outline(study)
+        return click.echo(json.dumps(found) if as_json else "\n".join(outline_lines(found)))
     from ..streaming.liblsl import load_pylsl
 
     load_pylsl()

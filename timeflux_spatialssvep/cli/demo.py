@@ -27,6 +27,6 @@ def command(app: str, port: int | None, no_browser: bool) -> None:
         settings["LATE_FRAMES"] = given or "0.5"
     # A lab's settings for its amplifier do not apply.
     settings |= dict.fromkeys(
-        ("CALIBRATION", "EXTEND", "PHOTODIODE", "PARTICIPANT", "CHANNELS"), ""
+        ("CALIBRATION", "EXTEND", "PHOTODIODE", "PARTICIPANT", "CHANNELS", "STUDY", "VISIT"), ""
     )
     launch(find_graph(app), settings | ({"PORT": str(port)} if port else {}))

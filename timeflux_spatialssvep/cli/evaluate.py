@@ -3,6 +3,7 @@
 import functools
 import json
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
@@ -11,12 +12,14 @@ import click
 
 from .. import __version__
 from ..frequencies import spell
-from ._analysis import analysis_options, decide_online, progress_bar, understand
+from ._analysis import analysis_options, decide_online, progress_bar, study_visits, understand
+from ._rows import printable
 
 if TYPE_CHECKING:
     from ..analysis import Trials
     from ..analysis.evaluation import Evaluation
     from ..io import Recording
+    from ..io.visits import Logged
     from ..paradigms import Paradigm
 
 _WIDEST_MATRIX = 20
@@ -30,8 +33,11 @@ def command(files: tuple[Path, ...], as_json: bool, **given: Any) -> None:
     """Measure how well a decoder does on recorded EEG.
 
     Several files are one person's runs, in time order. A live run of this product, given alone
-    with no options, is decided again and compared with its live decisions.
+    with no options, is decided again and compared with its live decisions. A study's folder gives
+    the online result of each block.
     """
+    if visits := study_visits(files, given):
+        return _show_study(visits, as_json)
     from joblib import cpu_count
     from threadpoolctl import threadpool_limits
 
@@ -69,10 +75,30 @@ def command(files: tuple[Path, ...], as_json: bool, **given: Any) -> None:
             )
             result = _summarise(evaluation, [trials, test] if test else [trials], given["online"])
             result["idle"] = None if method.idle is None else _idle(evaluation, method.idle)
-    if as_json:
-        click.echo(json.dumps(result, allow_nan=False))
-    else:
-        click.echo("\n".join(_lines(result)))
+    _show(result, as_json, _lines)
+
+
+def _show_study(visits: list["Logged"], as_json: bool) -> None:
+    from ..analysis.blocks import visit_rows
+
+    result = {
+        "study": visits[0].visit.study,
+        "simulated": visits[0].visit.simulated,
+        "blocks": [row for each in visits for row in visit_rows(each)],
+        "warnings": [warning for each in visits for warning in each.warnings],
+    }
+    _show(result, as_json, _study_lines)
+
+
+def _study_lines(result: dict[str, Any]) -> list[str]:
+    lines = ["{participant}, visit {visit}  {summary}".format(**row) for row in result["blocks"]]
+    return [printable(line) for line in lines] or ["No block has been begun."]
+
+
+def _show(
+    result: dict[str, Any], as_json: bool, lines: Callable[[dict[str, Any]], list[str]]
+) -> None:
+    click.echo(json.dumps(result, allow_nan=False) if as_json else "\n".join(lines(result)))
     for warning in result["warnings"]:
         click.echo(f"Warning: {warning}", err=True)
 
@@ -92,7 +118,9 @@ def _speed(
 
 
 def _summarise(evaluation: "Evaluation", sets: list["Trials"], online: bool) -> dict[str, Any]:
-    trials = sets[0]
+    from ..analysis.blocks import block_rows
+
+    trials, runs = sets[0], [run for each in sets for run in each.runs]
     chosen = Counter(evaluation.chosen).most_common(1)
     return {
         "accuracy": evaluation.accuracy,
@@ -126,6 +154,7 @@ def _summarise(evaluation: "Evaluation", sets: list["Trials"], online: bool) -> 
             for run in each.runs
             for dropped in run.dropped
         ],
+        "blocks": [row for run in runs for row in block_rows(run.events, run.simulated)],
         "warnings": evaluation.warnings,
     }
 
@@ -144,10 +173,11 @@ def _idle(evaluation: "Evaluation", label: str) -> dict[str, Any]:
 
 def _reproduce(recording: "Recording") -> dict[str, Any]:
     from ..analysis.as_run import as_run
+    from ..analysis.blocks import block_rows
     from ..analysis.cutting import cancelled
-    from ..analysis.validation import confusion, interval
+    from ..analysis.validation import confusion
     from ..estimators import DECODERS
-    from ..metrics import chance
+    from ..metrics import chance, interval
     from ..paradigms import load_paradigm
     from ..pipeline import short_name
     from .online import as_recorded, reproduce
@@ -165,7 +195,8 @@ def _reproduce(recording: "Recording") -> dict[str, Any]:
             f"The run's {what}. This analysis does not follow that, so it scores the live "
             "decisions as they were recorded."
         )
-    scored = [each for each in decisions if each.intent in classes]
+    void = {e.data.get("trial") for e in recording.events if e.label == "trial_cancelled"}
+    scored = [each for each in decisions if each.intent in classes and each.trial not in void]
     answered = [each for each in scored if each.again is not None]
     times = [each.seconds for each in decisions if each.seconds is not None]
     seconds = fmean(times) if times else None
@@ -200,6 +231,7 @@ def _reproduce(recording: "Recording") -> dict[str, Any]:
             {"file": recording.name, **dropped._asdict()}
             for dropped in cancelled(recording.events, recording.times[0])
         ],
+        "blocks": block_rows(recording.events, bool(recording.settings.get("simulated"))),
         "warnings": warnings,
     }
 
@@ -219,7 +251,7 @@ def _lines(result: dict[str, Any]) -> list[str]:
         which = f" (not trials {listing(different)})" if different else ""
         rows.append(("Reproduced", f"{'yes' if result['reproduced'] else 'NO'}: {same}{which}"))
     if result["accuracy"] is None:
-        advice = "Add --folds 5 to cross-validate the calibration."
+        advice = "Run with -e TEST=N to measure it, or add --folds 5 to cross-validate."
         rows.append(("Accuracy", f"unknown, since the file does not say what was meant. {advice}"))
     else:
         low, high = result["interval"]
@@ -252,8 +284,17 @@ def _lines(result: dict[str, Any]) -> list[str]:
     why += [f"{sum(count for _, count in reasons[3:])} more (see --json)"] * (len(reasons) > 3)
     rows.append(("Dropped", "; ".join(why) or "none"))
     lines = [f"{name:<11}{text}" for name, text in rows]
-    if result["accuracy"] is not None and len(classes) <= _WIDEST_MATRIX:
-        lines += ["", "Confusion (a row for each true class):", *_matrix(result)]
+    tests = [row for row in result["blocks"] if row["kind"] == "test" and row["confusion"]]
+    offline = "reproduced" not in result
+    if result["accuracy"] is not None and len(classes) <= _WIDEST_MATRIX and (offline or not tests):
+        matrix = _matrix(classes, classes, result["confusion"])
+        lines += ["", "Confusion (a row for each true class):", *matrix]
+    for row in result["blocks"]:
+        if row in tests or row["kind"] == "away":
+            lines += ["", f"Online     {row['summary']}"]
+        if row in tests and len(labels := row["labels"]) <= _WIDEST_MATRIX:
+            matrix = _matrix(labels, [*labels, "missed"], row["confusion"])
+            lines += ["Confusion (a row for each cued target):", *matrix]
     return lines
 
 
@@ -267,9 +308,11 @@ def _signal(signal: dict[str, Any]) -> str:
     )
 
 
-def _matrix(result: dict[str, Any]) -> list[str]:
-    names = [label if len(label) <= 12 else f"{label[:11]}~" for label in result["classes"]]
-    rows = [["", *names]]
-    rows += [[name, *map(str, row)] for name, row in zip(names, result["confusion"], strict=True)]
+def _matrix(truth: list[str], columns: list[str], counts: list[list[int]]) -> list[str]:
+    def short(label: str) -> str:
+        return label if len(label) <= 12 else f"{label[:11]}~"
+
+    rows = [["", *map(short, columns)]]
+    rows += [[short(name), *map(str, row)] for name, row in zip(truth, counts, strict=True)]
     width = max(len(cell) for row in rows for cell in row) + 2
     return ["".join(cell.rjust(width) for cell in row) for row in rows]

@@ -17,7 +17,6 @@ from ..io import CalibrationData, Recording
 from ..nodes._circuit import Circuit, Supply
 from ..nodes._ports import read_events, to_index, write_events
 from ..nodes._running import storable
-from ..nodes._trainable import Trainable
 from ..paradigms import Filters, load_paradigm, playback
 from ..paradigms.description import Calibration, Decoding
 from ..parts import Edge, load_parts
@@ -170,7 +169,6 @@ def _run(
         circuit = Circuit(part, {"source": source, "protocol": protocol})
     except TimefluxException as error:
         raise ValueError(str(error)) from None
-    fitting = [node for node in circuit.nodes.values() if isinstance(node, Trainable)]
     pending, columns = deque(script), pd.Index(recording.channels)
 
     def tick(until: float) -> Iterator[Event]:
@@ -194,7 +192,7 @@ def _run(
             frame = pd.DataFrame(chunk.data, to_index(chunk.times), columns)
             source.due["o"] = frame, {"rate": recording.rate}
             yield from tick(chunk.times[-1])
-            while any(node.busy for node in fitting):
+            while circuit.busy:
                 time.sleep(0.005)
                 yield from tick(-float("inf"))
         for _ in range(3):  # Feedback edges deliver a tick later.

@@ -5,11 +5,14 @@ import os
 import tempfile
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from ._analysis import analysis_options, decide_online, progress_bar, understand
+from ._analysis import analysis_options, decide_online, progress_bar, study_visits, understand
+
+if TYPE_CHECKING:
+    from ..analysis.report import Report
 
 
 @click.command()
@@ -43,7 +46,16 @@ def command(
     jobs: int | None,
     **given: Any,
 ) -> None:
-    """Write a page with a verdict and the papers' analyses, for one person or a cohort."""
+    """Write a page with a verdict and the papers' analyses, for one person or a cohort.
+
+    Given a study's folder, it compares the conditions across people, and always writes the tables.
+    """
+    if visits := study_visits(files, given):
+        from ..analysis.report.conditions import study_report
+
+        tables = tables or out.with_name(f"{out.stem}-tables")
+        _check_outputs(out, tables, ())
+        return _write(study_report(visits), out, tables)
     options, method = understand(given)
     if jobs == 0:
         raise ValueError("--jobs must be 1 or more, or -1 for every core.")
@@ -68,6 +80,10 @@ def command(
             decide=functools.partial(decide_online, method) if given["online"] else None,
             progress=progress,
         )
+    _write(report, out, tables)
+
+
+def _write(report: "Report", out: Path, tables: Path | None) -> None:
     with tempfile.TemporaryDirectory(dir=out.parent) as folder:
         draft = Path(folder) / "draft"
         draft.write_text(report.html(), encoding="utf-8", errors="replace")

@@ -3,14 +3,24 @@
 from pathlib import Path
 
 import click
+from click.core import ParameterSource as Source
 
 _GAMES = 4
 
 
 @click.command()
-@click.argument("app")
+@click.argument("app", metavar="APP|STUDY")
 @click.option(
-    "--out", required=True, type=click.Path(path_type=Path), help="A new .fif or .xdf file."
+    "--out",
+    required=True,
+    type=click.Path(path_type=Path),
+    help="A new .fif or .xdf file or, for a study, a folder.",
+)
+@click.option(
+    "--people",
+    type=click.IntRange(1, 1000),
+    default=1,
+    help="For a study, how many go through it, from the person of --seed on.",
 )
 @click.option(
     "--trials", type=click.IntRange(1), default=10, show_default=True, help="Trials a target."
@@ -27,6 +37,7 @@ _GAMES = 4
 def command(
     app: str,
     out: Path,
+    people: int,
     trials: int,
     seed: int,
     session: int,
@@ -34,7 +45,21 @@ def command(
     games: int | None,
     photodiode: bool,
 ) -> None:
-    """Write a recording of a simulated person. APP is an app's name or a paradigm file."""
+    """Write a recording of a simulated person. APP is an app's name or a paradigm file.
+
+    A study is run whole, through the nodes of a live run, with no browser and faster than real
+    time. Its ratings are drawn at random.
+    """
+    from ..paradigms.study_files import find_study
+
+    context = click.get_current_context()
+    given = [n for n in context.params if context.get_parameter_source(n) is not Source.DEFAULT]
+    if study := find_study(app):
+        if other := [name for name in given if name not in ("app", "out", "people", "seed")]:
+            raise ValueError(f"--{other[0]} does not go with a study, whose file rules.")
+        return _simulate_study(study, out, range(seed, seed + people))
+    if "people" in given:
+        raise ValueError("--people is for a study. For an app, give each person a --seed.")
     from ..io import write_recording
     from ..paradigms import load_paradigm
     from ..simulation.recordings import FEWEST_FOR_GAMES, simulate
@@ -56,3 +81,15 @@ def command(
         f"Wrote '{out}': {recording.times[-1]:.0f} s of simulated EEG, {len(recording.eeg)} "
         f"channels, {len(recording.markers())} trials."
     )
+
+
+def _simulate_study(study: Path, out: Path, seeds: range) -> None:
+    from ..settings import Settings
+    from ._unattended import run_study
+
+    for seed in seeds:
+        code = f"sim{seed + 1:02}"
+        settings = Settings(STUDY=str(study), DATA=str(out), SEED=seed, PARTICIPANT=code)
+        for line in run_study(settings):
+            click.echo(f"{code}  {line}")
+    click.echo(f"Wrote simulated visits in '{out}'. See them with `spatialssvep report`.")

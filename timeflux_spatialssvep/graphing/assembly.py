@@ -52,23 +52,21 @@ def assemble(
     defaults: Mapping[str, Any] | None,
     inputs: Inputs,
     logger: logging.Logger,
-) -> tuple[Part, dict[str, Any]]:
-    """Return an app's parts as one, for this process's settings, and the values they were given."""
+) -> tuple[dict[str, Part], dict[str, Any]]:
+    """Return an app's parts as one for each condition, and the values that the first was given."""
 
-    def build(settings: Settings) -> tuple[Part, dict[str, Any]]:
+    def build(settings: Settings) -> tuple[dict[str, Part], dict[str, Any]]:
         plan = make_plan(settings, paradigm, wired=bool(inputs.events))
-        names = list(parts or PARTS)
-        if plan["paradigm"].external and MARKERS not in names:
-            names.append(MARKERS)
-        return _guard_outputs(load_parts(names, plan)), plan
+        return load_conditions(parts or PARTS, plan), plan
 
     environment = Environment(os.environ, sys.argv[1:])
     if inputs.signal:
         defaults = {**(defaults or {}), "SOURCE": "input"}
     try:
-        part, plan = environment.apply(build, defaults)
+        conditions, plan = environment.apply(build, defaults)
     finally:
         environment.tell(logger)
+    part = next(iter(conditions.values()))
     if part.has("source") and plan["SOURCE"] == "input":
         raise ValueError(
             "The signal is to come in by App's port, but one of its parts has the node `source`. "
@@ -78,7 +76,30 @@ def assemble(
         logger.warning("The signal that comes to App is not used: SOURCE is %s.", plan["SOURCE"])
     for name in _unheeded(part, plan):
         logger.warning("%s is not passed on by the decoder's part, in parts/decoders.", name)
-    return part, plan
+    return conditions, plan
+
+
+def load_conditions(names: Sequence[str], plan: Mapping[str, Any]) -> dict[str, Part]:
+    """Return the named parts as one, for each condition of a plan."""
+    names = [*names, *[MARKERS] * (plan["paradigm"].external and MARKERS not in names)]
+    conditions = {
+        name: _guard_outputs(load_parts(names, {**plan, **changes}))
+        for name, changes in plan["conditions"].items()
+    }
+    given = {key for node in next(iter(conditions.values())).nodes for key in node.params}
+    for setting, key in {"TEST": "test", "STUDY": "visit", "TEXTS": "texts"}.items():
+        if plan[setting] and key not in given and {"protocol", "ui"} & _ids(conditions):
+            raise ValueError(
+                f"Setting {setting} is not passed on by the graph's parts/stage.yaml. Take that "
+                "file from a new `spatialssvep init`."
+            )
+    if "alternative" not in given and not plan["STUDY"]:
+        conditions.pop("alternative", None)
+    return conditions
+
+
+def _ids(conditions: Mapping[str, Part]) -> set[str]:
+    return {node.id for part in conditions.values() for node in part.nodes}
 
 
 def _unheeded(part: Part, plan: Mapping[str, Any]) -> list[str]:

@@ -29,9 +29,15 @@ def expand(graph: dict[str, Any], logger: logging.Logger) -> dict[str, Any]:
     if "paradigm" not in params:
         raise ValueError(f"The node '{app['id']}' has no `paradigm`.")
     inputs = Inputs.of(graph, app["id"])
-    part, plan = assemble(
+    conditions, plan = assemble(
         params["paradigm"], params.get("parts"), params.get("settings"), inputs, logger
     )
+    if plan["visit"]:
+        raise ValueError(
+            "A study changes its nodes with its conditions, so it is no one graph. To run it on "
+            "edited parts, use `spatialssvep init lab` and lab/graphs/APP.yaml with -e STUDY=FILE."
+        )
+    part = conditions[""]
     outputs = OUTPUTS if part.has("source") else OUTPUTS | {"": inputs.signal or "source"}
     part = _close_loops(_simplified(connect(part, inputs)))
     for node in part.nodes:
@@ -109,3 +115,5 @@ def _state_values(node: NodeEntry, plan: dict[str, Any]) -> None:
             node.params |= {key: plan["FILE"], "stream": plan["STREAM"]}
         elif value is plan["header"] or (key == "pages" and value == PAGES):
             del node.params[key]
+    if node.name == "Protocol":  # Only App can change to another paradigm.
+        node.params.pop("alternative", None)

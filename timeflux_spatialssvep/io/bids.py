@@ -48,8 +48,8 @@ def write_bids(
         if not any(target.directory.glob(f"{target.basename}_*")):
             break
 
-    names = [_cell(name) for name in recording.channels]
-    events = [event._replace(label=_cell(event.label)) for event in _events(recording)]
+    names = [cell(name) for name in recording.channels]
+    events = [event._replace(label=cell(event.label)) for event in _events(recording)]
     raw = to_raw(dataclasses.replace(recording, channels=names, events=events, settings={}))
     raw.set_montage(None)  # BIDS wants measured places, and ours are a template's.
     raw.info["line_freq"] = _mains(recording, paradigm)
@@ -112,6 +112,11 @@ def _subject(recording: Recording) -> str:
     code = str(recording.settings.get("participant") or "")
     if not code and recording.settings.get("simulated"):
         return "simulated"
+    return subject_label(code)
+
+
+def subject_label(code: str) -> str:
+    """Return a participant's code as BIDS can hold it, or raise ValueError."""
     label = re.sub("^sub-|[-_ ]", "", code)
     if not re.fullmatch("[A-Za-z0-9]+", label):
         why = f"BIDS cannot hold the code '{code}'" if code else "The file names no participant"
@@ -120,7 +125,7 @@ def _subject(recording: Recording) -> str:
 
 
 def _events(recording: Recording) -> list[Event]:
-    """Return a foreign file's events, or the trials and selections of a run of ours."""
+    """Return a foreign file's events, or the blocks, trials and selections of a run of ours."""
     if not recording.native:
         return recording.events
     labels = {marker.time: marker.label for marker in recording.markers()}
@@ -136,10 +141,15 @@ def _events(recording: Recording) -> list[Event]:
             events.append(Event(time, labels.get(time, str(name)), {"duration": duration}))
         elif label == "selection":
             events.append(Event(time, f"selection/{data.get('target')}", {}))
-    return events
+        elif label == "resting_ends" and "whole" in data:
+            name = f"rest/{data['eyes']}" if data["whole"] else "BAD interrupted rest"
+            events.append(Event(time - data["seconds"], name, {"duration": data["seconds"]}))
+        elif label == "block_starts" and "attempt" in data:
+            events.append(Event(time, f"block/{data.get('kind')}/{data.get('block')}", {}))
+    return sorted(events, key=lambda event: event.time)
 
 
-def _cell(text: str) -> str:
+def cell(text: str) -> str:
     """Keep a name from breaking a table's row, and from running as a spreadsheet's formula."""
     text = " ".join(text.split()).replace('"', "'") or "unnamed"
     return f"'{text}" if re.match(r"[=@]|[+-](?![\d.]*$)", text) else text

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..paradigms import Paradigm
+from ..paradigms.sharing import mismatch
 from ._shared import (
     CALIBRATION_FORMAT,
     SIGNATURE,
@@ -20,7 +21,6 @@ from ._shared import (
     refusing,
     to_json,
 )
-from .compatibility import mismatch
 from .paths import dated, publish, scratch
 
 # FIF stores float32 values, and a float32 factor that turns them into volts. With this factor
@@ -168,7 +168,8 @@ def load_calibration(path: str | Path, paradigm: Paradigm | None = None) -> Cali
     """
     with refusing(f"Cannot use calibration '{path}'", f"it is damaged ({{}}). {_REMEDY}"):
         data = _read(Path(path))
-        if paradigm and (reason := mismatch(data, paradigm)):
+        notch = data.info.get("notch")
+        if paradigm and (reason := mismatch(data.paradigm, paradigm, data.labels, notch)):
             raise Refusal(f"{reason}. {_REMEDY}")
     return data
 

@@ -12,17 +12,17 @@ from .paths import dated, publish, scratch
 
 
 class GrowingFile:
-    """Appends to `NAME-DATE-TIME.xdf` in `folder`, which may be changed at any time.
+    """Appends to `NAME-DATE-TIME.xdf`, or another `ending`, in a `folder` that may be changed.
 
     The file appears with `opening` already in it. A piece that fails half-way is taken back, so
     that the file always ends where a piece does.
     """
 
-    def __init__(self, folder: Path, name: str, opening: bytes) -> None:
+    def __init__(self, folder: Path, name: str, opening: bytes, ending: str = ".xdf") -> None:
         self.folder = folder
         self.path: Path | None = None
         self.waiting = 0  # Bytes that are not on disk yet.
-        self._name = name
+        self._name, self._ending = name, ending
         self._opening = opening
         self._pieces: deque[bytes] = deque()
         self._file: io.FileIO | None = None
@@ -48,11 +48,16 @@ class GrowingFile:
         if self.path.parent != self.folder:
             self._move(self.path)
 
-    def sync(self) -> None:
-        """Start putting the file beyond a power cut. It may take long, so no write waits for it."""
-        if self._file and not (self._syncing and self._syncing.is_alive()):
-            self._syncing = threading.Thread(target=_sync, args=[self._file], daemon=True)
-            self._syncing.start()
+    def sync(self) -> bool:
+        """Start putting the file beyond a power cut, and return False if that must wait.
+
+        It may take long, so no write waits for it.
+        """
+        if not self._file or (self._syncing and self._syncing.is_alive()):
+            return False
+        self._syncing = threading.Thread(target=_sync, args=[self._file], daemon=True)
+        self._syncing.start()
+        return True
 
     def close(self) -> None:
         """Let go of the file."""
@@ -76,7 +81,7 @@ class GrowingFile:
                     shutil.copyfileobj(self._file, draft)
                 else:
                     draft.write(self._opening)
-            self.path = publish(drafts / "draft", dated(self.folder, self._name, ".xdf"))
+            self.path = publish(drafts / "draft", dated(self.folder, self._name, self._ending))
         self._size = self._size or len(self._opening)
         self.close()
 
@@ -95,7 +100,7 @@ class GrowingFile:
     def _move(self, path: Path) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
         self.close()  # Windows moves no open file.
-        self.path = publish(path, dated(self.folder, self._name, ".xdf"))
+        self.path = publish(path, dated(self.folder, self._name, self._ending))
         with contextlib.suppress(OSError):
             path.parent.rmdir()  # If nothing else is in it.
 

@@ -25,6 +25,7 @@ from .xdf_writing import RunEncoder
 
 INTERVAL = 0.2  # Seconds between writes.
 BACKLOG = 512_000_000  # Bytes kept in memory for a disk that takes none: 25 min of BioSemi's 41.
+_FEEDBACK_FIRST = 0.02  # Seconds after a trial's end at which it is written, out of turn.
 _STALLED = 10  # Seconds after which a write that has not returned is reported.
 _RESERVE = 600  # Seconds of recording that the disk should have room for.
 _LIBRARIES = ("timeflux", "numpy", "scipy", "pandas", "scikit-learn", "mne", "pylsl")
@@ -66,7 +67,7 @@ class Journal:
         self._trials = False
         self._flow = 0.0
         self._beat = time.monotonic()
-        self._closing = threading.Event()
+        self._closing, self._due = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
 
     def add_samples(
@@ -82,6 +83,8 @@ class Journal:
     def add_event(self, event: Event) -> None:
         """Take an event."""
         self._put(event)
+        if event.label in ("trial_ends", "trial_kept"):
+            self._due.set()
 
     def add_calibration(self, when: float, data: CalibrationData) -> None:
         """Take the calibration that the decoder was given at `when`."""
@@ -102,6 +105,7 @@ class Journal:
     def close(self) -> None:
         """Write what is left, and end the file."""
         self._closing.set()
+        self._due.set()
         if self._thread.ident:
             self._thread.join(3 * _STALLED)
             if self._waiting or self._thread.is_alive():
@@ -126,7 +130,9 @@ class Journal:
             self._beat = time.monotonic()
             if last:
                 break
-            self._closing.wait(INTERVAL)
+            if self._due.wait(INTERVAL):
+                self._closing.wait(_FEEDBACK_FIRST)
+                self._due.clear()
         for file in self._files:
             file.close()
 

@@ -44,6 +44,10 @@ class Problems:
             write_events(message := Port(), [event])
             publish(PROBLEMS, message)
 
+    def standing(self) -> list[str]:
+        """Return the names of the problems in force."""
+        return [name for name, text in self._texts.items() if text]
+
     def _log(self, name: str, text: str | None) -> None:
         if not text:
             self._ended[name] = clock.now()

@@ -7,7 +7,8 @@ from pydantic import Field
 from timeflux.core.exceptions import WorkerLoadError
 
 from ..graphing.assembly import OUTPUTS, Inputs, assemble, connect
-from ._circuit import Circuit, Supply
+from ._circuit import Supply
+from ._conditions import Conditions
 from ._node import Node
 from ._ports import checked
 from ._process import Process
@@ -19,7 +20,8 @@ _INPUT = "__input__"
 class App(Node):
     """Run the nodes of several parts as one graph, in which edges may loop back.
 
-    Paths are looked up beside the graph's file, then among the shipped graphs.
+    Paths are looked up beside the graph's file, then among the shipped graphs. When a
+    [study](studies.md) comes to another condition, the nodes whose parameters differ are made anew.
 
     Parameters
     ----------
@@ -57,13 +59,16 @@ class App(Node):
         self._process, self._input, around = Process(), Supply(), running()
         inputs = Inputs.of(around.graph, around.node) if around else Inputs()
         try:
-            part, plan = assemble(paradigm, parts, settings, inputs, self.logger)
+            conditions, plan = assemble(paradigm, parts, settings, inputs, self.logger)
             if around and plan["SOURCE"] == "input" and not inputs.signal:
                 raise ValueError("SOURCE is `input`, but no edge brings a signal to App.")
-            part = connect(part, Inputs(_INPUT, (f"{_INPUT}:events",)))
-            self._circuit = Circuit(part, {_INPUT: self._input})
+            inputs = Inputs(_INPUT, (f"{_INPUT}:events",))
+            conditions = {name: connect(part, inputs) for name, part in conditions.items()}
+            graphs = around.graphs if around else ()
+            self._circuit = Conditions(conditions, {_INPUT: self._input}, graphs)
         except (ValueError, OSError) as error:
             raise WorkerLoadError(str(error)) from None
+        part = next(iter(conditions.values()))
         present = {port: source for port, source in OUTPUTS.items() if part.has(source)}
         self._outputs = {f"o_{k}" if k else "o": v for k, v in ({"": _INPUT} | present).items()}
 

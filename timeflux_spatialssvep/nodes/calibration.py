@@ -9,10 +9,10 @@ from timeflux.core.io import Port
 
 from .. import clock
 from ..events import Event
-from ..io import CalibrationData
+from ..io import CalibrationData, safe_name
 from ..paradigms import Paradigm, load_paradigm
 from ..paradigms.archive import Archive
-from ..paradigms.collection import Collection, eeg_among, without
+from ..paradigms.collection import Collection, eeg_among, shortened, without
 from ..paradigms.conditions import doubts
 from ..pipeline import upstream
 from ._batches import (
@@ -78,7 +78,8 @@ class Calibration(EpochNode):
     i_calibration : Port
         Optional: a calibration to adopt, in its meta under `calibration`.
     i_events* : Port
-        The commands above, `assessment_starts`, `top_up_starts`, `load` and `trial_cancelled`.
+        The commands above, `assessment_starts`, `top_up_starts`, `load`, `calibration_wanted`
+        and `trial_cancelled`.
     o_* : Port
         The epochs to decode.
     o_training_* : Port
@@ -115,7 +116,12 @@ class Calibration(EpochNode):
         self._stream = pd.Index([])
         self._begin(Collection())
         self._first = self._archive.read(str(load)) if load else None
-        self._started = False
+        self._started, self._wanted = False, ""
+
+    @property
+    def busy(self) -> bool:
+        """Whether a calibration is being loaded."""
+        return self._archive.loading
 
     def update(self) -> None:
         if not self._started:
@@ -171,14 +177,26 @@ class Calibration(EpochNode):
         self._begin(collection)
         command(self, "reset")
 
-    def _adopt(self, data: CalibrationData, name: str | None) -> None:
+    def _adopt(self, data: CalibrationData, name: str | None, **more: str) -> None:
         self._replace(Collection(data, name))
         if data.paradigm and (notch := data.paradigm.filters.notch):
             self._collection.info.setdefault("notch", notch)
+        finished = data.info.get("finished", True)
+        self._unsaved = not finished
+        self._say_loaded(name, finished, **more)
+
+    def _say_loaded(self, name: str | None, finished: bool, **more: str) -> None:
         labels = self._paradigm.labels if self._paradigm else []
         counts = dict.fromkeys(labels, 0) | self._collection.counts()
-        finished = data.info.get("finished", True)
-        self._say("calibration_loaded", name=name, counts=counts, finished=finished)
+        self._say("calibration_loaded", name=name, counts=counts, finished=finished, **more)
+
+    def _take_up(self, wanted: str, found: tuple[CalibrationData, str] | None) -> None:
+        if wanted != self._wanted:  # Another has been asked for since.
+            return None
+        if found is None:
+            return self._say_loaded(None, False, wanted=wanted)
+        data, name = found
+        self._adopt(shortened(data, self._paradigm), name, wanted=wanted)
 
     def _obey(self, label: str, data: dict[str, Any]) -> None:
         if label == "trial_cancelled":
@@ -194,6 +212,10 @@ class Calibration(EpochNode):
             batch = as_batch(self._collection.data(self._paradigm, self._excluded))
             write_epochs(self, "o_training", batch)
             command(self, "assessment_starts", len(batch))
+        elif label == "calibration_wanted":
+            self._replace(Collection())
+            self._wanted = safe_name(data["name"])
+            self._archive.take_up(self._wanted)
         elif label == "load" and "name" in data:
             self._archive.load(str(data["name"]))
         elif label == "exclude" and isinstance(data.get("channels"), list):
@@ -293,10 +315,12 @@ class Calibration(EpochNode):
 
     def _finish(self, job: str, result: Any) -> None:
         failed = isinstance(result, Exception)
-        if job == "load" and failed:
+        if job in ("load", "take_up") and failed:
             self._problem("loading", str(result))
         elif job == "load":
             self._adopt(*result)
+        elif job == "take_up":
+            self._take_up(*result)
         elif failed:
             cause = str(getattr(result, "strerror", None) or result).rstrip(".")
             text = f"The calibration cannot be saved in '{self._archive.home}': {cause}."

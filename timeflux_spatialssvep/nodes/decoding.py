@@ -134,6 +134,11 @@ class Decoder(Trainable):
         return None if selector.needs_calibration else selector.summary
 
     @property
+    def busy(self) -> bool:
+        """Whether a fit or an assessment is under way."""
+        return super().busy or self._assessing is not None
+
+    @property
     def _usable(self) -> bool:
         return self._model is not None or self._untrained
 

@@ -8,7 +8,7 @@ from pydantic import Field
 from .. import clock
 from ..channels import listing
 from ..events import Event
-from ..protocol.vocabulary import RESERVED
+from ..protocol.vocabulary import OURS
 from ..streaming.epoching import Epocher
 from ..streaming.trials import Dropped, Epoch, Trial
 from ._batches import with_rest
@@ -105,7 +105,7 @@ class EpochOnMarker(EpochNode):
                 self._problems.set("trigger", None)
             elif event.label in ("predict", "trial_cancelled") and "trial" in event.data:
                 epocher.end(event.data["trial"], event.label != "predict", event.data.get("epoch"))
-            elif event.label not in RESERVED:
+            elif event.label not in OURS:
                 self._note_stray(event.label)
         if self.i.data is not None:
             try:

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections import deque
+from pathlib import Path
 from typing import Annotated, Any
 
 import pandas as pd
@@ -11,12 +12,17 @@ from .. import clock
 from ..channels import kind
 from ..events import AFTERGLOW, Event
 from ..frequencies import distinct
+from ..io.visits import VisitLog, read_visit
 from ..paradigms import Paradigm, load_paradigm
 from ..paradigms.advice import is_untrained, remarks
 from ..paradigms.labels import check_stated
+from ..paradigms.study import Visit
 from ..pipeline import params_of
 from ..protocol.follower import Follower
+from ..protocol.results import describe
 from ..protocol.session import Session
+from ..protocol.study_session import StudySession, to_resume
+from ..protocol.timeline import Timeline
 from ..protocol.vocabulary import RESERVED, Sender, as_note, is_genuine
 from ._node import Node
 from ._ports import checked, port_events, problem, to_index, write_events
@@ -31,6 +37,7 @@ _TOLD = {
     "trial_cancelled": "Trial {trial} dropped: {reason}",
     "calibration_loaded": "Calibration loaded: {name}",
     "calibration_saved": "Calibration saved as {name}",
+    "study_ends": "The visit is over. Press Ctrl-C.",
     "timing_report": "{verdict} Latency {latency_ms} ms, jitter {jitter_ms} ms, "
     "{late} of {frames} frames late.",
 }
@@ -57,6 +64,14 @@ class Protocol(Node):
         the rules `external`.
     seed : int, optional
         Makes the order of trials and the game's landscapes repeatable.
+    test : int
+        Rounds of a cued test, between the calibration and free use.
+    alternative : str or dict, optional
+        A paradigm to offer on a screen that shows it in whole frames. Only `App` can change to it.
+    visit : dict, optional
+        A participant's blocks in a [study](studies.md), as `App` lays them out, to run instead.
+    folder : str, optional
+        The folder of that visit's log. If it holds one, the visit is resumed.
 
     Attributes
     ----------
@@ -88,20 +103,43 @@ class Protocol(Node):
         extend: Annotated[int, Field(ge=0, le=1000)] = 0,
         follow: bool = False,
         seed: int | None = None,
+        test: Annotated[int, Field(ge=0, le=1000)] = 0,
+        alternative: Paradigm | str | dict[str, Any] | None = None,
+        visit: Visit | None = None,
+        folder: Path | None = None,
     ) -> None:
         described = load_paradigm(paradigm)
-        self._session: Session | Follower = Follower(described, participant)
-        if not (follow or described.external):
-            self._session = Session(described, participant, calibrated, extend, seed)
+        self._log: VisitLog | None = None
+        self._session: Timeline | Follower = Follower(described, participant)
+        if visit:
+            self._session = self._resume(visit, folder, seed)
+        elif not (follow or described.external):
+            other = None if alternative is None else load_paradigm(alternative)
+            self._session = Session(described, participant, calibrated, extend, seed, test, other)
         self._columns, self._has_eog = pd.Index([]), False
         self._problems: deque[Event] = deque(maxlen=_RECENT_PROBLEMS)
         self._opening: list[Event] = []
         around = None if follow else running()
+        stated = around and (params_of([around.graph], "UI") or {}).get("simulated")
+        self._mark = " (simulated)" if stated else ""
         if around:
             _check_decoder(described, around.graph)
         if around and not described.external and (text := _disagreement(described, around.graph)):
             self.logger.warning("%s", text)
             self._opening.append(problem("graph", text))
+
+    def _resume(self, visit: Visit, folder: Path | None, seed: int | None) -> StudySession:
+        logged = read_visit(folder) if folder else None
+        past = logged.events if logged else []
+        if folder:
+            self._log = VisitLog(folder, visit, logged.runs + 1 if logged else 1)
+            self.logger.info("The visit's folder is %s", folder)
+        for warning in logged.warnings if logged else ():
+            self.logger.warning("%s", warning)
+        if any(event.label == "block_starts" for event in past):
+            about = visit.number, visit.participant, to_resume(visit, past), len(visit.blocks)
+            self.logger.info("Resuming visit %d of '%s' at block %s of %d.", *about)
+        return StudySession(visit, past, seed)
 
     def update(self) -> None:
         session, now = self._session, clock.now()
@@ -115,6 +153,8 @@ class Protocol(Node):
             session.note(event, now)
         session.tick(now)
         said = session.drain()
+        if self._log:  # Before the page is told, so that nothing which it shows can be lost.
+            self._keep(self._log, [e for e in heard if e.label == "recording"] + said)
         log = [e for e in heard if e.label not in _RESTATED and e not in said] + said
         log += [as_note(note)._replace(time=now) for note in port_events(self.i_notes)]
         for _, _, port in self.iterate("i_markers*"):
@@ -130,6 +170,17 @@ class Protocol(Node):
         for event in said:
             if event.label == "problem" and event.data["text"]:
                 self.logger.warning("%s", event.data["text"])
+
+    def _keep(self, log: VisitLog, events: list[Event]) -> None:
+        text = None
+        try:
+            log.write(events)
+        except OSError as error:
+            text = (
+                f"The visit's log cannot be written: {error.strerror}. It waits in memory, so put "
+                "that right before you quit."
+            )
+        self._session.warn(log=text)
 
     def _hear(self) -> list[Event]:
         """Return the events of this tick, with any that only look like ours made into notes."""
@@ -158,13 +209,22 @@ class Protocol(Node):
         if label == "ready" and data.get("accuracy") is not None:
             text = "Decoder ready: %s. Cross-validated accuracy %.0f%% on %s trials"
             self.logger.info(text, data["decoder"], 100 * data["accuracy"], data["trials"])
+        elif label == "block_ends" and (result := self._result(data.get("block"))):
+            self.logger.info("%s", result)
         elif label in _TOLD and data.get("name", True):
             plain = {k: round(v, 2) if isinstance(v, float) else v for k, v in data.items()}
             self.logger.info("%s", _TOLD[label].format(**plain))
         for remark in remarks(data) if label == "ready" and not is_untrained(data) else ():
             self.logger.info("%s", remark)
 
+    def _result(self, block: Any) -> str | None:
+        attempt = self._session.results.latest(block) if isinstance(block, int) else None
+        wanted = attempt and (self._log or attempt.kind == "test")
+        return describe(attempt, self._mark) if attempt and wanted else None
+
     def terminate(self) -> None:
+        if self._log:
+            self._log.close()
         score = self._session.status.score()
         if score["accuracy"] is not None:
             figures = score["selections"], 100 * score["accuracy"], score["itr"], score["basis"]

@@ -58,7 +58,7 @@ class Simulator(Node):
     ----------
     i_events : Port
         Any number of ports `i_events*`, with `cue`, `flicker_starts`, `flicker_stops`,
-        `trial_cancelled` and `pointer`.
+        `trial_cancelled`, `pointer`, and a study's `paradigm_changes` and `resting_starts`.
     o : Port
         EEG and EOG in microvolts.
     o_events : Port

@@ -2,7 +2,6 @@
 
 import io
 import json
-import secrets
 import sys
 import threading
 import webbrowser
@@ -16,11 +15,14 @@ from pydantic import Field, StringConstraints
 from timeflux.core.exceptions import WorkerLoadError
 from timeflux_ui.nodes.ui import UI as StockUI
 
+from ..channels import listing
 from ..locations import PAGES, find
 from ..paradigms import Paradigm, load_paradigm
+from ..paradigms.texts import load_texts, untranslated
 from ..protocol.vocabulary import Sender
 from ..web.access import LOOPBACK, Access
 from ..web.hub import Hub
+from ..web.pairing import paired_token
 from ..web.server import Server, listen
 from ._node import Node
 from ._ports import checked, port_events, write_events
@@ -50,7 +52,8 @@ class UI(Node, StockUI):
     port : int
         The port to listen on. The graph stops if it is taken.
     token : str, optional
-        The secret that a link must carry. Random by default when `host` is not the loopback.
+        The secret that a link must carry. When `host` is not the loopback, by default the one
+        that [paired tablets](tablets.md) have.
     pages : str, optional
         The folder of the apps, if not the shipped one.
     simulated : bool
@@ -61,6 +64,8 @@ class UI(Node, StockUI):
         More pages, as in timeflux-ui: names and their folders.
     settings : dict, optional
         Served as /settings.json, as in timeflux-ui.
+    texts : str or dict, optional
+        The participant's [language](languages.md): `en`, `de`, a file, or its content.
 
     Attributes
     ----------
@@ -88,6 +93,7 @@ class UI(Node, StockUI):
         browser: bool = False,
         routes: dict[str, str] | None = None,
         settings: dict[str, Any] | None = None,
+        texts: str | dict[str, Any] | None = None,
     ) -> None:
         # The stock constructor is left out: it starts a server that cannot be guarded.
         described = None if paradigm is None else load_paradigm(paradigm)
@@ -96,9 +102,9 @@ class UI(Node, StockUI):
         folders = {"monitor": _STOCK / "monitor", "common": _STOCK / "common"} | ours | theirs
         home = next(iter(ours or theirs), "monitor")
         if host not in LOOPBACK:
-            token = token or secrets.token_urlsafe(16)
-        welcome = {"paradigm": described and described.model_dump(mode="json")}
-        self._hub = Hub(welcome | {"simulated": simulated})
+            token = token or paired_token()
+        self._texts = texts
+        self._hub = Hub(self._welcome(described) | {"simulated": simulated})
         self._columns: dict[str, pd.Index] = {}
         access, text = Access(host, port, token), json.dumps(settings or {})
         try:
@@ -111,6 +117,15 @@ class UI(Node, StockUI):
         if browser:
             link = access.link(home, access.addresses[-1])
             threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
+
+    def _welcome(self, paradigm: Paradigm | None, first: bool = True) -> dict[str, Any]:
+        texts = load_texts(self._texts, paradigm)
+        if first and texts.notice:
+            self.logger.warning("%s", texts.notice)
+        if first and (keys := untranslated(texts)):
+            self.logger.warning("These texts are still in English: %s.", listing(keys))
+        described = paradigm and paradigm.model_dump(mode="json")
+        return {"paradigm": described, "texts": texts.model_dump(mode="json")}
 
     def _announce(self, access: Access, home: str, operator: bool, remote: bool) -> None:
         for address in access.addresses:
@@ -133,6 +148,9 @@ class UI(Node, StockUI):
                 for event in port_events(port):
                     if event.label in _AUDIENCES:
                         call(hub.broadcast, event.label, event.data, _AUDIENCES[event.label])
+                    elif event.label == "paradigm_changes" and "paradigm" in event.data:
+                        changed = load_paradigm(event.data["paradigm"])
+                        call(hub.change_welcome, self._welcome(changed, first=False))
             if name not in self._columns or not port.data.columns.equals(self._columns[name]):
                 self._columns[name] = port.data.columns
                 call(hub.announce, name, [str(column) for column in port.data.columns])

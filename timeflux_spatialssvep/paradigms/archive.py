@@ -36,10 +36,18 @@ class Archive:
         """Whether a draft may be written now. They take a tenth of the time at most."""
         return not self._jobs and time.monotonic() >= self._rested
 
+    @property
+    def loading(self) -> bool:
+        """Whether a file is yet to be read."""
+        return any(name in ("load", "take_up") for name, _ in self._jobs)
+
     def names(self) -> list[str]:
         """Return the participant's calibrations of this paradigm, the newest first."""
+        return self._named(self._prefix)
+
+    def _named(self, prefix: str) -> list[str]:
         try:
-            found = self.home.glob(f"{self._prefix}-*-epo.fif") if self._folder else ()
+            found = self.home.glob(f"{prefix}-*-epo.fif") if self._folder else ()
             ages = {path.name: path.stat().st_mtime_ns for path in found}
         except OSError:
             return []
@@ -67,13 +75,24 @@ class Archive:
 
         self._submit("load", job)
 
+    def take_up(self, name: str) -> None:
+        """Give all further files this name, and begin to load the best that has it, if any."""
+        self._prefix = name
+
+        def job() -> tuple[str, tuple[CalibrationData, str] | None]:
+            found = min(self._named(name), key=lambda each: "-unfinished-" in each, default=None)
+            # The study has checked that it will do for this paradigm.
+            return name, (load_calibration(self.home / found), found) if found else None
+
+        self._submit("take_up", job)
+
     def save(self, make: Callable[[], CalibrationData], finished: bool) -> None:
         """Begin to save what `make` returns, as a draft or for good."""
         home, drafts = self.home, self._drafts
+        name = self._prefix if finished else f"{self._prefix}-unfinished"
 
         def job() -> Path:
             began = time.monotonic()
-            name = self._prefix if finished else f"{self._prefix}-unfinished"
             self._rested = began + 5  # If it fails, it is not tried again at once.
             path = save_calibration(home, make(), name)
             while drafts:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection as Names
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -149,6 +150,16 @@ class Collection:
     @property
     def _title(self) -> str:
         return f"Calibration '{self.name}'" if self.name else "The calibration"
+
+
+def shortened(data: CalibrationData, paradigm: Paradigm | None) -> CalibrationData:
+    """Return a calibration whose epochs end with this paradigm's window, if that is sooner."""
+    if not (paradigm and data.paradigm) or paradigm.timing.window == data.paradigm.timing.window:
+        return data
+    start, stop = paradigm.timing.window
+    epochs = data.epochs[..., : round((stop - start) * data.rate)]
+    # Its other window is no fault to warn of. Called finished, it is not saved in this form.
+    return replace(data, epochs=epochs, info=data.info | {"pipeline": None, "finished": True})
 
 
 def eeg_among(names: Sequence[str], stated: Names[str]) -> list[str]:

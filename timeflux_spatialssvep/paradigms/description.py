@@ -26,13 +26,13 @@ Label = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, ma
 RULES = ("choice", "navigation", "counting", "timing", "external")
 
 
-class _Section(BaseModel):
+class Section(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
     )
 
 
-class Target(_Section):
+class Target(Section):
     """A still place to look at or, in a covert paradigm, a stimulus to attend to.
 
     Where several flickers are shown, `frequency` is that of the one which this target lies on.
@@ -44,7 +44,7 @@ class Target(_Section):
     frequency: Positive | None = None
 
 
-class Stimulus(_Section):
+class Stimulus(Section):
     """A flickering patch.
 
     `size` is its whole width; for dots, that of the annulus, whose hole is `inner` wide.
@@ -69,7 +69,7 @@ class Stimulus(_Section):
     speed: float = 0
 
 
-class Screen(_Section):
+class Screen(Section):
     """The field that the layout must fit in, and the display's gamma."""
 
     width: Annotated[float, Field(gt=0, le=120)] = 50
@@ -78,7 +78,7 @@ class Screen(_Section):
     photodiode: bool = False
 
 
-class Timing(_Section):
+class Timing(Section):
     """A trial is `cue`, flicker until the end of `window`, then `rest` or `feedback`.
 
     A round shows each target once. A calibration trial gives one epoch for each of `segments`.
@@ -103,7 +103,7 @@ class Timing(_Section):
         return self
 
 
-class Calibration(_Section):
+class Calibration(Section):
     """At most `rounds` trials a target; with `min_rounds`, it ends when more stop helping.
 
     Each round has `rest_trials` more, in which the patch flickers and no target is looked at.
@@ -116,7 +116,7 @@ class Calibration(_Section):
     eye_limit: Positive | None = None
 
 
-class Filters(_Section):
+class Filters(Section):
     """The causal filters, in Hz, and the EEG channels to use (all, if None).
 
     If no `notch` is stated, `measure_mains` is on: the notch then moves to 60 Hz if the hum is
@@ -155,7 +155,7 @@ class Filters(_Section):
         return self.model_copy(update={"band": (low, high), "rate": rate})
 
 
-class Decoding(_Section):
+class Decoding(Section):
     """The decoder's name, and its live behaviour.
 
     Idle lets through about `false_selections` in a minute of flicker at which nobody looks.
@@ -168,7 +168,7 @@ class Decoding(_Section):
     false_selections: Positive = 1
 
 
-class Game(_Section):
+class Game(Section):
     """The navigation game: the goal is `distance` steps away along each axis."""
 
     rounds: Count = 16
@@ -177,7 +177,7 @@ class Game(_Section):
     obstacles: Annotated[float, Field(ge=0, le=0.3)] = 0.12
 
 
-class Paradigm(_Section):
+class Paradigm(Section):
     """All that the page, the protocol, the simulator and the analyses know of an app."""
 
     name: Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_-]{1,40}$")]

@@ -37,7 +37,7 @@ class Follower(Runner):
             self._note_onset(event)
         elif label in ("calibration_starts", "calibration_loaded", "top_up_starts"):
             self._phase, self._kept, self._untrained = "calibration", 0, None
-            self._warn(weak=None)
+            self.warn(weak=None)
         elif label == "calibration_progress":
             self._progress = data
         elif label == "training_starts" and not (request and self._phase == "use"):
@@ -49,7 +49,7 @@ class Follower(Runner):
         elif label == "trial_kept":
             self._kept += 1
         elif label == "trial_dropped":
-            self._say("trial_cancelled", trial=data.get("trial"), reason=data["reason"])
+            self.say("trial_cancelled", trial=data.get("trial"), reason=data["reason"])
         elif label == "intent":
             self._intents[data.get("trial")] = data["target"]
         elif label == "predict":
@@ -68,14 +68,14 @@ class Follower(Runner):
         gap, self._last_onset = event.time - self._last_onset, event.time
         # A program that is told of an early selection may well go on to its next trial.
         if self.paradigm.external and not event.data.get("partial") and gap < stop - AFTERGLOW:
-            self._warn(
+            self.warn(
                 overlap=f"A trial began before the last one's window ({start:g} to {stop:g} s) had "
                 "ended. Shorten WINDOW, or see that each trial sends only one marker in EVENTS."
             )
 
     def _select(self, trial: Any, data: dict[str, Any]) -> None:
         target = None if data["result"] in (None, REST) else str(data["result"])
-        self._feedback = {
+        self.feedback = {
             "trial": trial,
             "target": target,
             "intent": self._intents.pop(trial, None),
@@ -83,15 +83,15 @@ class Follower(Runner):
         }
         if target is not None:
             seconds = data.get("seconds", self.paradigm.timing.window[1])
-            self._say("selection", **self._feedback, seconds=seconds)
+            self.say("selection", **self.feedback, seconds=seconds)
 
     def tick(self, now: float) -> None:
-        self._now = now
+        self.now = now
         waiting: str | None = "Replaying a recording: nothing will flicker."
         if self.paradigm.external:
             waiting = self.status.obstacle(now)
-        if waiting != self._waiting:
-            self._waiting, self.changed = waiting, True
+        if waiting != self.waiting:
+            self.waiting, self.changed = waiting, True
 
     def view(self) -> dict[str, Any]:
         """Return the whole state, as the pages draw it."""
@@ -102,7 +102,6 @@ class Follower(Runner):
             "following": True,
             # Only a lab's own markers, which report their progress, can bring more trials.
             "extensible": self._phase != "calibration" and bool((self._progress or {}).get("done")),
-            "question": None,
             "progress": progress | {"dropped": self.status.dropped},
             "app": {},
         }

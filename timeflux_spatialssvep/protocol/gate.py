@@ -21,7 +21,7 @@ class Gate:
             self.armed = self._consent = True
             self.contrast = data.get("contrast", 1.0)
         elif label == "stop":
-            self.armed = self._consent = False
+            self.withdraw()
         elif label in ("pause", "resume"):
             self.paused = label == "pause"
         elif label == "screen":
@@ -30,6 +30,10 @@ class Gate:
             self._connected, self._synced = data["connected"], data["synced"]
             if not self._connected:
                 self._consent, self._screen = False, None
+
+    def withdraw(self) -> None:
+        """Bring back the warning."""
+        self.armed = self._consent = False
 
     def obstacle(self) -> tuple[str, str] | None:
         """Return what is awaited, and the reason to give for a trial that it interrupts."""

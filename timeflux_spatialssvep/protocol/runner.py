@@ -1,13 +1,18 @@
 """Run one trial at a time, and the rests between."""
 
 import math
+import random
+from collections.abc import Iterable
+from enum import Enum
 from typing import Any
 
 from ..events import REST, Event
 from ..limits import LONGEST_REST
 from ..paradigms.advice import advise
 from ..paradigms.description import Paradigm
+from ..paradigms.rules import Rules
 from .gate import Gate
+from .results import Results
 from .status import Status
 from .trial import Trial
 
@@ -21,40 +26,77 @@ AFTER_RESPONSE = 0.3
 EOG_CUE, REST_CUE = 0.5, 2.0
 
 
+class Fit(Enum):
+    """The state of the decoder."""
+
+    NONE = "none"
+    TRAINING = "training"
+    READY = "ready"
+
+
 class Runner:
     """Issues trials, follows them, and cancels those that cannot stand.
 
     Feed it with `note` and `tick`, and take what it has to say from `drain`. A subclass
     decides what comes next (`_advance`) and what an outcome means (`_conclude`).
+
+    Attributes
+    ----------
+    waiting : str or None
+        What holds the run, if anything does.
+    stopwatch : float
+        The seconds for which it has not been held.
+    issued : int
+        The number of the last trial.
     """
 
-    def __init__(self, paradigm: Paradigm, participant: str) -> None:
-        self.paradigm = paradigm
+    def __init__(
+        self,
+        paradigm: Paradigm,
+        participant: str,
+        seed: int | None = None,
+        past: Iterable[Event] = (),
+    ) -> None:
+        self.paradigm, self.rng = paradigm, random.Random(seed)
+        self.rules, self.fit, self.has_eog = Rules(paradigm, self.rng), Fit.NONE, False
+        self.results = Results()
         self.status = Status(paradigm, participant)
         self.gate = Gate()
         self.trial: Trial | None = None
         self.changed = True
-        self._now = self._rest_until = 0.0
+        self.now = self._rest_until = self.stopwatch = 0.0
+        self._ticked: float | None = None
         self._lit_until = -math.inf
         self._outbox: list[Event] = []
         self._warnings: dict[str, str | None] = {}
-        self._issued = self._drops = 0
-        self._waiting: str | None = None
+        self.issued = self._drops = 0
+        self.waiting: str | None = None
         self._notice: str | None = None
-        self._feedback: dict[str, Any] | None = None
+        self.feedback: dict[str, Any] | None = None
         self._pause: dict[str, Any] | None = None
+        for event in past:
+            self.results.note(event)
+            if event.label == "cue":
+                self.issued = event.data["trial"]
+            elif event.label == "selection":
+                self.status.note(event)
 
     def hear_signal(self, now: float, has_eog: bool) -> None:
         """Note that samples have arrived, and whether EOG channels are among them."""
+        self.now, self.has_eog = now, has_eog
         self.status.hear_signal(now)
+
+    def labels(self, block: int) -> list[str]:
+        """Return the targets of a block."""
+        return self.paradigm.labels
 
     def note(self, event: Event, now: float) -> None:
         """Take an event from a page or from a node."""
-        self._now = now
+        self.now = now
         self.changed |= event.label not in ("evidence", "pointer", "quality", "traces", "sync")
         self.status.note(event)
         self.gate.note(event)
-        self._warn(**advise(event))
+        self.warn(**advise(event))
         if event.label == "flicker_stops":  # Also that of a trial which has been cancelled.
             self._lit_until = event.time
         # A stock decoder does not say which trial it means.
@@ -76,7 +118,7 @@ class Runner:
                 self._cancel(data.get("spoiled") or "the flicker did not start")
         elif label == "trial_dropped":
             self._cancel(data["reason"])
-        elif label == "intent":
+        elif label == "intent" and trial.target is None:
             trial.intent = data.get("target")
         elif label == "trial_timing":
             trial.light = data
@@ -94,6 +136,8 @@ class Runner:
             return
         trial.onset = event.time
         marker = trial.describe() | {
+            # The marker goes with the epochs, so it must not hold the cue of a test.
+            "target": None if trial.mode == "use" else trial.target,
             "frequencies": shown,
             "refresh": event.data.get("refresh"),
             "contrast": self.gate.contrast,
@@ -105,27 +149,32 @@ class Runner:
             quiet = event.time - self._lit_until - AFTER_RESPONSE
             marker["quiet"] = round(min(max(quiet, 0), LONGEST_REST), 3)
         self._lit_until = event.time + trial.duration  # Unless the page says otherwise.
-        self._send(Event(event.time, "flicker_starts", marker))
+        self.send(Event(event.time, "flicker_starts", marker))
 
     def tick(self, now: float) -> None:
         """Let time pass."""
-        self._now = now
+        if self._ticked is not None and not self.waiting:
+            self.stopwatch += now - self._ticked
+        self.now = self._ticked = now
         if trial := self.trial:
             if trial.complete(now):
                 self._close(trial)
             elif reason := trial.overdue(now):
                 self._cancel(reason)
-        page = self.gate.obstacle()
-        waiting = page[0] if page else self.status.obstacle(now)
-        if waiting != self._waiting:
-            self._waiting, self.changed = waiting, True
+        if (waiting := self.obstacle()) != self.waiting:
+            self.waiting, self.changed = waiting, True
         if self.trial or now < self._rest_until:
             return
-        if self._feedback or self._pause:
-            self._feedback = self._pause = None
+        if self.feedback or self._pause:
+            self.feedback = self._pause = None
             self.changed = True
         if not waiting:
             self._advance()
+
+    def obstacle(self) -> str | None:
+        """Return what stands in the way of a trial."""
+        page = self.gate.obstacle()
+        return page[0] if page else self.status.obstacle(self.now)
 
     def drain(self) -> list[Event]:
         """Return the events to send, once."""
@@ -134,16 +183,22 @@ class Runner:
 
     def view(self) -> dict[str, Any]:
         """Return this part of the pages' state."""
-        return self.status.view() | {
-            "armed": self.gate.armed,
-            "paused": self.gate.paused,
-            "waiting": self._waiting,
-            "trial": self.trial and self.trial.view(),
-            "intent": self.trial and self.trial.intent,
-            "notice": self._notice,
-            "feedback": self._feedback,
-            "pause": self._pause,
-        }
+        unused = dict.fromkeys(("question", "card", "study", "test", "away", "offer"))
+        unused |= dict.fromkeys(("following", "extensible", "testable"), False)
+        return (
+            self.status.view()
+            | unused
+            | {
+                "armed": self.gate.armed,
+                "paused": self.gate.paused,
+                "waiting": self.waiting,
+                "trial": self.trial and self.trial.view(),
+                "intent": self.trial and self.trial.intent,
+                "notice": self._notice,
+                "feedback": self.feedback,
+                "pause": self._pause,
+            }
+        )
 
     def _advance(self) -> None:
         raise NotImplementedError
@@ -151,16 +206,36 @@ class Runner:
     def _conclude(self, trial: Trial, outcome: dict[str, Any]) -> None:
         raise NotImplementedError
 
-    def _issue(self, mode: str, duration: float, hint: str | None = None, **details: Any) -> None:
-        self._issued += 1
-        shortest = EOG_CUE if mode == "eog" else REST_CUE if details.get("target") == REST else 0
-        cue = max(self.paradigm.timing.cue, shortest)
-        self.trial = Trial(self._issued, mode, self._now, cue, duration, **details)
-        self._say("cue", **self.trial.describe(), hint=hint)
+    def issue(self, mode: str, duration: float, hint: str | None = None, **details: Any) -> None:
+        """Have the page run a trial. `details` are fields of `Trial`."""
+        self.issued += 1
+        resting = mode == "calibration" and details.get("target") == REST
+        cue = max(self.paradigm.timing.cue, EOG_CUE if mode == "eog" else REST_CUE * resting)
+        self.trial = trial = Trial(self.issued, mode, self.now, cue, duration, **details)
+        cued = {"mode": "test"} if trial.intent else {}
+        self.say("cue", **trial.describe() | cued, hint=hint)
+        if trial.intent:
+            self.say("intent", trial=trial.id, target=trial.intent)
+
+    def train(self) -> None:
+        """Have the decoder fitted on the calibration."""
+        self.fit = Fit.TRAINING
+        self.say("training_starts")
+
+    def between_trials(self) -> float:
+        """Draw the seconds of rest that follow a trial with no feedback."""
+        timing = self.paradigm.timing
+        return timing.rest + self.rng.uniform(0, timing.jitter)
+
+    def interrupt(self, reason: str) -> None:
+        """End any trial or rest at once."""
+        self._cancel(reason)
+        self._notice = self.feedback = None
+        self.rest(0)
 
     def _close(self, trial: Trial) -> None:
         self.trial, self._notice, self.changed = None, None, True
-        self._warn(drops=None)
+        self.warn(drops=None)
         self._drops = 0
         self._conclude(trial, trial.outcome or {})
 
@@ -168,29 +243,34 @@ class Runner:
         if not self.trial:
             return
         reason = reason.rstrip(".")
-        self._say("trial_cancelled", trial=self.trial.id, reason=reason)
+        self.say("trial_cancelled", trial=self.trial.id, reason=reason)
         self.trial, self._notice = None, f"Repeating the trial: {reason}."
-        self._rest(RETRY_SECONDS)
+        self.rest(RETRY_SECONDS)
         self._drops += 1
         if self._drops >= DROPS_BEFORE_WARNING:
             text = f"{self._drops} trials in a row were dropped: {reason}. Pause and put it right."
-            self._warn(drops=text)
+            self.warn(drops=text)
 
-    def _rest(self, seconds: float, kind: str | None = None) -> None:
-        self._rest_until, self.changed = self._now + seconds, True
+    def rest(self, seconds: float, kind: str | None = None) -> None:
+        """Run no trial for a while. A rest of some `kind` is shown, and Continue ends it."""
+        self._rest_until, self.changed = self.now + seconds, True
         self._pause = {"kind": kind, "seconds": seconds} if kind and seconds else None
 
-    def _warn(self, **warnings: str | None) -> None:
+    def warn(self, **warnings: str | None) -> None:
+        """Raise each problem or, with None, end it."""
         for name, text in warnings.items():
             if self._warnings.get(name) != text:
                 self._warnings[name] = text
-                self._say("problem", id=name, text=text)
+                self.say("problem", id=name, text=text)
 
-    def _say(self, label: str, /, **data: Any) -> None:
-        self._send(Event(self._now, label, data))
+    def say(self, label: str, /, **data: Any) -> None:
+        """Send an event of this moment."""
+        self.send(Event(self.now, label, data))
 
-    def _send(self, *events: Event) -> None:
+    def send(self, *events: Event) -> None:
+        """Send events to the other nodes, and to the log."""
         for event in events:
+            self.results.note(event)
             self.status.note(event)
             self._outbox.append(event)
             self.changed = True

@@ -17,7 +17,7 @@ class Status:
     """Follows the events of a run, and keeps the figures and warnings that they add up to."""
 
     def __init__(self, paradigm: Paradigm, participant: str) -> None:
-        self._paradigm = paradigm
+        self.paradigm = paradigm
         self._problems: dict[str, dict[str, Any]] = {}
         self._heard = -math.inf
         self._frames = self._late = 0
@@ -37,7 +37,7 @@ class Status:
 
     def _new_score(self) -> None:
         self._count, self._seconds = 0, 0.0
-        self._marks = {basis: [0.0, 0.0] for basis in _BASES}
+        self._marks = {name: [0.0, 0.0] for name in ("accuracy", "closer", "confidence")}
 
     def hear_signal(self, now: float) -> None:
         """Note that samples have arrived."""
@@ -63,12 +63,12 @@ class Status:
         elif label == "selection":
             self._score(data)
         elif label == "step":
-            self._mark("goal", data["closer"])
+            self._mark("closer", data["closer"])
         elif label == "clear":
             self.selections.clear()
         elif label in ("ready", "assessed") and "labels" in data and not is_untrained(data):
             self.result = data
-        elif label in ("calibration_starts", "calibration_loaded", "top_up_starts"):
+        elif label in _NEW_CALIBRATION:
             self.result, self.dropped = None, 0
             self._operator["calibration"] = data.get("name")
             self._new_score()
@@ -89,37 +89,39 @@ class Status:
 
     def _score(self, data: dict[str, Any]) -> None:
         self.selections.append({key: data[key] for key in ("trial", "target", "intent")})
-        timing = self._paradigm.timing
+        if data.get("cued"):  # Its block has a score of its own.
+            return
+        timing = self.paradigm.timing
         self._count += 1
         self._seconds += timing.cue + data["seconds"] + timing.feedback
         if data["intent"] is not None:
-            self._mark("intent", data["intent"] == data["target"])
+            self._mark("accuracy", data["intent"] == data["target"])
         if data["confidence"] is not None:
             self._mark("confidence", data["confidence"])
 
-    def _mark(self, basis: str, right: float) -> None:
-        self._marks[basis][0] += right
-        self._marks[basis][1] += 1
+    def _mark(self, name: str, value: float) -> None:
+        self._marks[name][0] += value
+        self._marks[name][1] += 1
 
     def score(self) -> dict[str, Any]:
-        """Return the running accuracy and ITR, and what they rest on."""
+        """Return the figures of free use. There is an accuracy only if the intent is known."""
+        means = {name: total / n if n else None for name, (total, n) in self._marks.items()}
         seconds = self._seconds / self._count if self._count else None
-        accuracy = rate = None
-        basis = "There is nothing to score yet."
-        for name, words in _BASES.items():
-            right, total = self._marks[name]
-            if total and seconds:
-                accuracy = right / total
-                labels = self.result["labels"] if self.result else self._paradigm.labels
-                rate = itr(accuracy, max(2, sum(label != REST for label in labels)), seconds)
-                counted = "cue, flicker and feedback"
-                if self._paradigm.external:
-                    shift = self._paradigm.timing.cue + self._paradigm.timing.feedback
-                    counted = f"the time from marker to answer, and {shift:g} s to shift the gaze"
-                basis = f"{words} The ITR counts {counted}: {seconds:.1f} s."
-                break
-        figures = {"accuracy": accuracy, "itr": rate, "seconds": seconds}
-        return {"selections": self._count, **figures, "basis": basis}
+        rate, basis = None, "There is nothing to score yet."
+        if means["accuracy"] is not None and seconds:
+            labels = self.result["labels"] if self.result else self.paradigm.labels
+            rate = itr(means["accuracy"], max(2, sum(label != REST for label in labels)), seconds)
+            counted = "cue, flicker and feedback"
+            if self.paradigm.external:
+                shift = self.paradigm.timing.cue + self.paradigm.timing.feedback
+                counted = f"the time from marker to answer, and {shift:g} s to shift the gaze"
+            basis = (
+                "Against the intent that was simulated, recorded or marked. "
+                f"The ITR counts {counted}: {seconds:.1f} s."
+            )
+        elif seconds:
+            basis = "Accuracy is not measured, as the intent is unknown. That takes a cued test."
+        return {"selections": self._count, **means, "itr": rate, "seconds": seconds, "basis": basis}
 
     def view(self) -> dict[str, Any]:
         """Return this part of the pages' state."""
@@ -134,11 +136,7 @@ class Status:
         }
 
 
-_BASES = {
-    "intent": "Against the intent that was simulated, recorded or marked.",
-    "goal": "A lower bound: the share of steps that neared the goal.",
-    "confidence": "Not measured, as the intent is unknown: this is the decoder's own confidence.",
-}
+_NEW_CALIBRATION = ("calibration_starts", "calibration_loaded", "top_up_starts", "paradigm_changes")
 # Event label: the operator's field, and the key of the event's data that fills it.
 _FIELDS = {
     "participant": ("participant", "code"),

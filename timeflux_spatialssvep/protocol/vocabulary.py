@@ -10,6 +10,7 @@ from types import NoneType
 from typing import Any
 
 from ..events import Event
+from .results import BLOCK_EVENTS
 
 
 class Sender(Enum):
@@ -60,11 +61,14 @@ FOLLOWED: Mapping[str, _Keys] = {
 _OPTIONAL: _Keys = {"trial": (str, Real, NoneType), "confidence": _FIGURE, "seconds": Real}
 _OF_PAGES = {"start", "stop", "pause", "resume", "continue", "recalibrate", "clear", "screen"}
 _OF_PAGES |= {"display", "sync", "flicker_stops", "pointer", "count", "participant", "load"}
-_OF_PAGES |= {"top_up"}
+_OF_PAGES |= {"top_up", "add_test", "add_note", "skip_block", "repeat_block", "give_rating"}
+_OF_PAGES |= {"take_offer"}
 _OF_PROTOCOL = {"cue", "selection", "use_starts", "timing_report"}
-_OF_PROTOCOL |= {"round_starts", "step", "round_ends"}
+_OF_PROTOCOL |= {"round_starts", "step", "round_ends", "paradigm_changes", "calibration_wanted"}
 
 RESERVED = frozenset({*REPORTS, *FOLLOWED, *_OF_PAGES, *_OF_PROTOCOL})
+# All that a run may say. No node acts on those that are not reserved, so a lab may use them too.
+OURS = RESERVED | BLOCK_EVENTS | {"operator_note", "resting_starts", "resting_ends", "study_ends"}
 
 
 def is_genuine(event: Event, sender: Sender, following: bool = False) -> bool:

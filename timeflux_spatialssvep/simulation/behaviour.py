@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from typing import cast
 
 from ..events import EOG_SECONDS, REST, Event
+from ..paradigms import Paradigm
 from .participant import Participant
 from .timeline import CUED_REST, IDLE_STATES, IdleState
 
-FOLLOWED = ("cue", "pointer", "flicker_starts", "flicker_stops", "trial_cancelled")
+FOLLOWED: tuple[str, ...] = ("cue", "pointer", "flicker_starts", "flicker_stops", "trial_cancelled")
+FOLLOWED += ("paradigm_changes", "resting_starts", "resting_ends")
 _FIXATING = ("eog", "timing")
 _PATIENCE = 0.5  # s that the EEG waits for the report of an onset
 _OVERRUN = 1.0  # s after which a flicker whose end was never reported is over
@@ -50,6 +52,14 @@ class Behaviour:
         current = self._cue is not None and data.get("trial") == self._cue.data.get("trial")
         if label == "cue":
             return self._on_cue(event)
+        if label == "paradigm_changes":
+            self._paradigm, self._cue = Paradigm.model_validate(data["paradigm"]), None
+            self._due = math.inf
+            self._person.show(self._paradigm)
+        elif label == "resting_starts" and data.get("eyes") == "closed":
+            self._person.idle(time, "closed")
+        elif label in ("resting_starts", "resting_ends"):
+            self._person.look(time, 0, 0)
         if label == "pointer":
             return self._on_pointer(event)
         if label == "flicker_starts":

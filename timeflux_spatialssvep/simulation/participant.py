@@ -87,7 +87,7 @@ class Participant:
             self.options = chosen = _Options(seed=seed, **options)
         except pydantic.ValidationError as error:
             raise ValueError(": ".join(explain(error, _Options.model_fields))) from None
-        self.paradigm = paradigm = load_paradigm(paradigm)
+        paradigm = load_paradigm(paradigm)
         self.rate, self.samples = chosen.rate, 0
         if (fastest := max(paradigm.frequencies)) >= 0.45 * self.rate:
             raise ValueError(f"rate: {self.rate:g} Hz is too low for a {fastest:g} Hz flicker.")
@@ -102,10 +102,15 @@ class Participant:
         self._background = Background(
             anatomy.sensors, anatomy.patches, self.traits, self.rate, mains, noise_rng
         )
+        self._blinks = Blinks(self.traits.blinks, blink_rng)
+        self.show(paradigm)
+
+    def show(self, paradigm: Paradigm) -> None:
+        """Put a paradigm on the screen. The person, the cap and the noise stay the same."""
+        self.paradigm = paradigm
         self._places = {label: complex(*place) for label, place in paradigm.positions.items()}
         self._gazes = [Gaze(-_MEMORY)]
         self._flickers: list[Flicker] = []
-        self._blinks = Blinks(self.traits.blinks, blink_rng)
 
     def reaction(self) -> float:
         """Draw the seconds from a cue to the eyes' or the attention's move."""

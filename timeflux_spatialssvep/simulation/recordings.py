@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import __version__
-from ..events import REST
+from ..events import EOG_ANGLES, REST
 from ..paradigms import Paradigm
 from ..protocol.counting import letters
-from ..protocol.session import EOG_ANGLES
 from .participant import ParadigmLike, Participant
 from .sitting import REFRESH, Sitting
 from .timeline import CUED_REST, IDLE_STATES

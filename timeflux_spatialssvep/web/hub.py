@@ -110,6 +110,14 @@ class Hub:
             self.broadcast("sync", health, ("operator",))
             self.events.append(Event(now, "sync", health))
 
+    def change_welcome(self, changes: dict[str, Any]) -> None:
+        """Greet the pages again, if any of this is news."""
+        if (welcome := self._welcome | changes) != self._welcome:
+            self._welcome = welcome
+            for client in self.clients:
+                if client.role != "monitor":
+                    self._greet(client, client.role)
+
     def show(self, state: dict[str, Any]) -> None:
         """Send the state to the pages, and keep it for those to come."""
         self._state = _encode("state", state)

@@ -41,7 +41,9 @@ COMMANDS = {
     "unsubscribe": _model(name=Name),
     "publish": _model(name=Topic, data=dict[str, _Row], meta=(dict | None, None)),
 }
-_PLAIN = dict.fromkeys(("stop", "continue", "recalibrate", "top_up", "clear"), _model())
+_PLAIN = dict.fromkeys(
+    ("stop", "continue", "recalibrate", "top_up", "clear", "take_offer"), _model()
+)
 EVENTS: dict[str, dict[str, type[_Message]]] = {
     "display": _PLAIN
     | {
@@ -64,12 +66,17 @@ EVENTS: dict[str, dict[str, type[_Message]]] = {
         ),
         "pointer": _model(x=Degrees | None, y=Degrees | None),
         "count": _model(trial=Whole, answer=Whole),
+        "give_rating": _model(id=Whole, answer=Whole),
     },
     "operator": _PLAIN
     | {
         "pause": _model(),
         "resume": _model(),
         "participant": _model(code=Name),
+        "add_test": _model(rounds=Annotated[int, Field(ge=1, le=1000)]),
+        "add_note": _model(text=Text),
+        "skip_block": _model(block=(Whole | None, None)),
+        "repeat_block": _model(block=Whole),
         "load": _model(name=Name),
         "exclude": _model(channels=Annotated[list[Name], Field(max_length=MAX_CHANNELS)]),
     },

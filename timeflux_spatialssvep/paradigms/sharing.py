@@ -1,19 +1,38 @@
 """Whether a calibration would work in another paradigm than the one that it was made in."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
 from ..channels import listing
 from ..events import REST
-from ..paradigms import Paradigm
-
-if TYPE_CHECKING:
-    from .calibration import CalibrationData
+from .description import Paradigm
 
 
-def mismatch(data: "CalibrationData", paradigm: Paradigm) -> str | None:
-    """Say why a decoder fitted on `data` would not work in `paradigm`, if it would not."""
-    made = data.paradigm
-    labels = made.labels if made else sorted(set(data.labels) - {REST})
+def difference(made: Paradigm, paradigm: Paradigm) -> str | None:
+    """Say why two conditions of a study cannot share a calibration, if they cannot.
+
+    A study may ask how a calibration carries over to another size, or to a window that ends sooner.
+    """
+    (start, stop), timing = paradigm.timing.window, paradigm.timing
+    if start != made.timing.window[0] or stop > made.timing.window[1]:
+        return f"the window must begin as {_show(made.timing.window)} does, and end no later"
+    pairs = zip(made.stimuli, paradigm.stimuli, strict=False)
+    stimuli = [old.model_copy(update={"size": new.size}) for old, new in pairs]
+    stimuli += made.stimuli[len(stimuli) :]
+    return mismatch(made.model_copy(update={"timing": timing, "stimuli": stimuli}), paradigm)
+
+
+def mismatch(
+    made: Paradigm | None,
+    paradigm: Paradigm,
+    labels: Sequence[str] = (),
+    measured: float | None = None,
+) -> str | None:
+    """Say why a calibration would not work in `paradigm`, if it would not.
+
+    `labels` are its own, if its paradigm is unknown. `measured` is where its notch had settled.
+    """
+    labels = made.labels if made else sorted(set(labels) - {REST})
     if set(labels) - set(paradigm.labels) or (made and len(labels) != len(paradigm.labels)):
         return (
             f"it is for another layout, with the targets {listing(labels)} "
@@ -23,7 +42,7 @@ def mismatch(data: "CalibrationData", paradigm: Paradigm) -> str | None:
         return None
     then, now = _conditions(made), _conditions(paradigm)
     notch = "other filters", "filters.notch"
-    then[notch] = then[notch] and data.info.get("notch", then[notch])
+    then[notch] = then[notch] and (measured or then[notch])
     if then[notch] and now[notch] and paradigm.filters.measure_mains:
         del then[notch]  # The run warns if its notch settles elsewhere.
     stated = {target.label: target.frequency for target in paradigm.targets}

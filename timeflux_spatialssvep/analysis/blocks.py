@@ -1,0 +1,88 @@
+"""The online results of a run or of a study's visits, as rows."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import PureWindowsPath
+from typing import Any
+
+from ..events import REST, Event
+from ..io.visits import Logged
+from ..protocol.results import Attempt, Results, describe
+
+_SCORE = ("accuracy", "interval", "chance", "right", "missed", "itr", "seconds", "confusion")
+_AWAY = ("false_selections", "flicker_minutes", "false_per_minute")
+
+Row = dict[str, Any]
+
+
+def block_rows(events: Iterable[Event], simulated: bool) -> list[Row]:
+    """Return a row for each attempt at a block that was begun or skipped.
+
+    `seconds` is a trial's mean time by the clock, which the ITR counts, and `duration` their sum.
+    """
+    results, mark = Results(events), " (simulated)" * simulated
+    return [
+        _about(results, attempt)
+        | {"trials": len(attempt.trials) or attempt.result.get("trials", 0)}
+        | {key: (attempt.score() or {}).get(key) for key in _SCORE}
+        | {key: (attempt.false_selections() or {}).get(key) for key in _AWAY}
+        | {
+            "duration": attempt.elapsed if attempt.trials else None,
+            "labels": attempt.labels,
+            "rounds": len(attempt.rounds),
+            "won": sum(each["won"] for each in attempt.rounds),
+            "resumed": attempt.starts > 1,
+            "result": attempt.result,
+            "summary": describe(attempt, mark),
+        }
+        for attempt in results.attempts
+        if attempt.starts or attempt.outcome
+    ]
+
+
+def visit_rows(logged: Logged) -> list[Row]:
+    """Return `block_rows`, with whose they are."""
+    return [_whose(logged) | row for row in block_rows(logged.events, logged.visit.simulated)]
+
+
+def trial_rows(logged: Logged) -> Iterator[Row]:
+    """Yield a row for each finished trial that the decoder decided."""
+    results, files, file = Results(logged.events), {}, None
+    for _, label, data in logged.events:
+        if label == "recording":  # It may have been made on any system.
+            file = PureWindowsPath(data["path"]).name
+        elif label == "trial_ends":
+            files[data["trial"]] = file
+    order = list(dict.fromkeys(b.condition for b in logged.visit.blocks if b.decodes))
+    for attempt in (each for each in results.attempts if each.trials):
+        about = _whose(logged) | _about(results, attempt)
+        about["condition_order"] = order.index(attempt.condition) + 1
+        for trial in attempt.trials:
+            intent, selected = trial["intent"], trial["selected"]
+            meant = None if intent == REST else intent
+            yield about | {
+                "trial": trial["trial"],
+                "intent": intent,
+                "selected": selected,
+                "correct": None if intent is None else int(selected == meant),
+                "confidence": trial["confidence"],
+                "decision_seconds": trial["seconds"],
+                "elapsed_seconds": trial["elapsed"],
+                "time": trial["time"],
+                "recording": files[trial["trial"]],
+                "simulated": logged.visit.simulated,
+            }
+
+
+def _whose(logged: Logged) -> Row:
+    return {"participant": logged.visit.participant, "visit": logged.visit.number}
+
+
+def _about(results: Results, attempt: Attempt) -> Row:
+    return {
+        "block": attempt.block,
+        "attempt": attempt.number,
+        "kind": attempt.kind,
+        "condition": attempt.condition,
+        "outcome": attempt.outcome or "unfinished",
+        "counted": results.counted(attempt.block) is attempt,
+    }

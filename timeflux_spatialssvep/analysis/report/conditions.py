@@ -1,0 +1,257 @@
+"""The report on a study: its conditions, compared across people."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+
+from ...io.visits import Logged
+from ...metrics import interval, itr
+from ...paradigms.study import difference
+from ...protocol.results import Results
+from ..blocks import Row, trial_rows, visit_rows
+from ..paired import paired_tests
+from . import plots
+from .blocks import block_table, confusion_table, show_confusion, show_tests
+from .page import Block, Report, Tables, table
+
+# What a block with no condition is listed under.
+NONE = "(none)"
+_TITLES = {
+    "accuracy": "Accuracy (%)",
+    "itr": "ITR (bit/min)",
+    "false_per_minute": "False selections a minute",
+    "won": "Rounds won (%)",
+}
+_SIGNIFICANT = 0.05
+_FEWEST_TO_DIFFER = 6  # With fewer people, the signed-rank test cannot reach that level.
+
+
+def study_report(visits: Sequence[Logged]) -> Report:
+    """Compare a study's conditions, from the logs of its visits."""
+    rows = [row | {"condition": row["condition"] or NONE} for v in visits for row in visit_rows(v)]
+    if not rows:
+        raise ValueError(f"No block has been begun in '{visits[0].folder}'.")
+    named = [name for each in visits for name in each.visit.paradigms]
+    order = [name for name in dict.fromkeys([*named, NONE]) if name]
+    tables = _tables(visits, rows, order)
+    sections: dict[str, list[Block]] = {}
+    with plots.style():
+        if len(tables["measures"]):
+            sections["Conditions"] = list(_show_conditions(tables, order))
+        if len(tests := tables["tests"]):
+            sections["Cued tests"] = list(show_tests(tests, _named_by(tests, "condition")))
+            for name, counts in tables["confusion"].groupby("condition", sort=False):
+                where = f" in the condition {name}" * (name != NONE)
+                sections["Cued tests"].append(show_confusion(counts, f"All cued tests{where}."))
+    sections["Visits"] = list(_show_visits(tables))
+    simulated = any(each.visit.simulated for each in visits)
+    verdict, warnings = list(_verdict(tables, order, simulated)), list(_warnings(visits))
+    return Report(visits[0].visit.title, simulated, verdict, [], warnings, tables, sections, {})
+
+
+def _tables(visits: Sequence[Logged], rows: list[Row], order: list[str]) -> Tables:
+    counted = [row for row in rows if row["counted"]]
+    tests = [row for row in counted if row["kind"] == "test"]
+    keys = ["participant", "visit", "block", "condition"]
+    ratings = [{k: r[k] for k in keys} | r["result"] for r in counted if r["kind"] == "rating"]
+    tables = {
+        "trials": pd.DataFrame(row for each in visits for row in trial_rows(each)),
+        "blocks": block_table(rows),
+        "tests": _pooled(tests, order),
+        "confusion": confusion_table(
+            sorted(tests, key=lambda r: order.index(r["condition"])), keys
+        ),
+        "ratings": pd.DataFrame(ratings, columns=[*keys, "name", "answer", "points"]),
+        "visits": pd.DataFrame(map(_visit, visits)),
+        "notes": pd.DataFrame(
+            {"participant": each.visit.participant, "visit": each.visit.number, **event.data}
+            for each in visits
+            for event in each.events
+            if event.label == "operator_note"
+        ),
+    }
+    tables["measures"] = measures = _measures(tables)
+    compared = [
+        paired_tests(_by_person(values, order).drop(columns=NONE, errors="ignore")).assign(
+            measure=n
+        )
+        for n, values in measures.groupby("measure", sort=False)
+    ]
+    compared = [each for each in compared if len(each)]
+    return tables | {"paired_tests": pd.concat(compared) if compared else pd.DataFrame()}
+
+
+def _pooled(tests: list[Row], order: list[str]) -> pd.DataFrame:
+    """Add up each person's tests of a condition, over blocks and visits."""
+    groups: dict[tuple[str, str], list[Row]] = {
+        (row["participant"], name): [] for row in tests for name in order
+    }
+    for row in tests:
+        groups[row["participant"], row["condition"]].append(row)
+    pooled = []
+    for (participant, condition), own in groups.items():
+        if own:
+            sums = {key: sum(row[key] for row in own) for key in ("trials", "right", "missed")}
+            accuracy = sums["right"] / sums["trials"]
+            seconds = sum(row["duration"] for row in own) / sums["trials"]
+            low, high = interval(accuracy, sums["trials"])
+            pooled.append(
+                {"participant": participant, "condition": condition, **sums}
+                | {"accuracy": accuracy, "low": low, "high": high, "chance": own[0]["chance"]}
+                | {"itr": itr(accuracy, len(own[0]["labels"]), seconds), "seconds": seconds}
+            )
+    return pd.DataFrame(pooled)
+
+
+def _measures(tables: Tables) -> pd.DataFrame:
+    """Return one `value` for each participant, condition and `measure`."""
+    keys, found = ["participant", "condition"], {}
+    if len(tests := tables["tests"]):
+        found["accuracy"] = 100 * tests.set_index(keys)["accuracy"]
+        found["itr"] = tests.set_index(keys)["itr"]
+    counts = ["false_selections", "flicker_minutes", "won", "rounds"]
+    blocks = tables["blocks"].query("counted").astype(dict.fromkeys(counts, float))
+    sums = blocks.groupby(keys, sort=False)[counts].sum()
+    found["false_per_minute"] = sums["false_selections"] / sums["flicker_minutes"]
+    found["won"] = 100 * sums["won"] / sums["rounds"]
+    for name, rows in tables["ratings"].groupby("name", sort=False):
+        found[f"rating {name}"] = rows.groupby(keys, sort=False)["answer"].mean()
+    return pd.DataFrame(
+        [(*who, name, v) for name, values in found.items() for who, v in values.dropna().items()],
+        columns=[*keys, "measure", "value"],
+    )
+
+
+def _by_person(values: pd.DataFrame, order: list[str]) -> pd.DataFrame:
+    wide = values.pivot(index="participant", columns="condition", values="value")
+    return wide[[name for name in order if name in wide]]
+
+
+def _title(measure: str) -> str:
+    return _TITLES.get(measure) or f"Rating of {measure.removeprefix('rating ')}"
+
+
+def _named_by(frame: pd.DataFrame, *more: str) -> list[str]:
+    return ["participant", *(key for key in more if (frame[key] != NONE).any())]
+
+
+def _show_conditions(tables: Tables, order: list[str]) -> Iterator[Block]:
+    measures, compared = tables["measures"], tables["paired_tests"]
+    yield (
+        "Each person counts once in a condition, with all their visits. Of a block that was "
+        "repeated, the last finished attempt counts. False selections are by the minute of flicker."
+    )
+    groups = list(measures.groupby("measure", sort=False))
+    for first in range(0, len(groups), 3):
+        figure, panels = plots.panels(3, 2.9)
+        for axes in panels[len(groups) - first :]:
+            axes.set_axis_off()
+        for axes, (name, values) in zip(panels, groups[first:], strict=False):
+            _draw(axes, _by_person(values, order), _title(str(name)), _limits(tables, str(name)))
+        yield plots.picture(figure, "Thin lines are people, and the thick line is their mean.")
+    summary = [
+        (_title(str(name)), condition, column.count(), column.mean(), column.std())
+        for name, values in groups
+        for condition, column in _by_person(values, order).items()
+    ]
+    yield table(
+        pd.DataFrame(summary, columns=["measure", "condition", "people", "mean", "sd"]), sd="SD"
+    )
+    if len(compared):
+        yield (
+            "The paired tests are two-sided, over the people who have both conditions. The "
+            "difference is the second less the first. Holm's correction is over the pairs of "
+            "conditions within a measure, and not over the measures."
+        )
+        names = {"from": "95% interval from", "to": "to", "t": "t", "p_t": "p (t-test)"}
+        names |= {"p": "p (Wilcoxon)", "p_holm": "p (Wilcoxon, Holm)"}
+        columns = ["measure", *compared.columns.drop("measure")]
+        shown = compared.assign(measure=compared["measure"].map(_title)).infer_objects()
+        yield table(shown, columns, **names)
+
+
+def _limits(tables: Tables, measure: str) -> tuple[float, float | None]:
+    if measure.startswith("rating "):
+        own = tables["ratings"]["name"] == measure.removeprefix("rating ")
+        return 1, tables["ratings"].loc[own, "points"].max()
+    return 0, 100 if measure in ("accuracy", "won") else None
+
+
+def _draw(
+    axes: plots.Axes, values: pd.DataFrame, title: str, limits: tuple[float, float | None]
+) -> None:
+    places = range(len(values.columns))
+    thin: Any = {"color": plots.GREY, "marker": ".", "linewidth": 0.7, "alpha": 0.6}
+    axes.plot(places, values.to_numpy(float).T, clip_on=False, **thin)
+    axes.plot(places, values.mean(), linewidth=1.8, clip_on=False, **plots.FIRST)
+    names = [plots.short(name) for name in values.columns]
+    axes.set_xticks(places, names, rotation=90 * (len("".join(names)) > 22))
+    top = limits[1] or max(1.0, 1.1 * values.max().max())
+    axes.set(xlim=(-0.4, len(places) - 0.6), ylim=(limits[0], top), ylabel=title)
+
+
+def _visit(logged: Logged) -> Row:
+    visit, results = logged.visit, Results(logged.events)
+    numbers = range(1, len(visit.blocks) + 1)
+    conditions = dict.fromkeys(b.condition for b in visit.blocks if b.condition and b.decodes)
+    finished = sum(results.counted(number) is not None for number in numbers)
+    return {
+        "participant": visit.participant,
+        "visit": visit.number,
+        "order": ", ".join(conditions) or None,
+        "finished": finished,
+        "not_finished": len(numbers) - finished,
+        "repeats": sum(attempt.number > 1 for attempt in results.attempts),
+        "restarts": logged.runs - 1,
+    }
+
+
+def _show_visits(tables: Tables) -> Iterator[Block]:
+    yield table(tables["visits"], finished="Blocks finished")
+    if len(notes := tables["notes"]):
+        yield table(notes, ["participant", "visit", "block", "text"], text="The operator's note")
+
+
+def _verdict(tables: Tables, order: list[str], simulated: bool) -> Iterator[str]:
+    visits, tests, mark = tables["visits"], tables["tests"], " (simulated)" * simulated
+    people, whole = visits["participant"].nunique(), (visits["not_finished"] == 0).sum()
+    who = f"{people} {'simulated ' * simulated}{'person' if people == 1 else 'people'}"
+    yield f"The study has {who}. Every block is finished in {whole} of {len(visits)} visits."
+    for name in order if len(tests) else ():
+        if len(own := tests[tests["condition"] == name]):
+            mean = own.mean(numeric_only=True)
+            spread = f"from {own['accuracy'].min():.0%} to {own['accuracy'].max():.0%} by person"
+            if len(own) == 1:
+                spread = f"95% interval {mean['low']:.0%} to {mean['high']:.0%}"
+            yield (
+                f"{'In the cued tests' if name == NONE else f'In the condition {name}'}, online "
+                f"accuracy was {mean['accuracy']:.1%}{mark} ({spread}; chance {mean['chance']:.1%})"
+                f", and the ITR {mean['itr']:.1f} bit/min{mark} at {mean['seconds']:.2f} s a trial."
+            )
+    if not len(compared := tables["paired_tests"]):
+        return
+    clear = compared[compared["p_holm"] < _SIGNIFICANT]
+    for row in clear.itertuples():
+        yield (
+            f"{_title(row.measure)} was {'higher' if row.difference > 0 else 'lower'} in "
+            f"{row.second} than in {row.first}, by {abs(row.difference):.3g}{mark} "
+            f"(Wilcoxon's test with Holm's correction, p = {row.p_holm:.2g})."
+        )
+    if compared["people"].max() < _FEWEST_TO_DIFFER:
+        yield f"It takes {_FEWEST_TO_DIFFER} people before Wilcoxon's test can show a difference."
+    elif not len(clear):
+        yield "No difference between the conditions is significant, which does not make them equal."
+
+
+def _warnings(visits: Sequence[Logged]) -> Iterator[str]:
+    first = visits[0].visit
+    for each in visits:
+        yield from each.warnings
+        if found := difference(first, each.visit, {"paradigms", "calibrations"}):
+            yield (
+                f"The conditions of '{each.visit.participant}', visit {each.visit.number}, are not "
+                f"those of '{first.participant}': {found}."
+            )
+    if first.simulated and any(block.kind == "rating" for block in first.blocks):
+        yield "The simulated participant has no opinion, so these ratings say nothing."

@@ -1,0 +1,146 @@
+"""The blocks whose trials the decoder decides: free use, cued tests and looking away."""
+
+import math
+from collections import Counter
+from typing import Any
+
+from ..events import REST
+from ..paradigms import blocks
+from ..paradigms.durations import GAME_PAUSE_SECONDS, RESULT_SECONDS
+from .block import Plan
+from .cards import Introduced
+from .runner import Fit
+from .trial import Trial
+
+IDLE_SECONDS = 0.5
+
+
+class _Decoded(Introduced[Plan]):
+    """All three run the same trial. Only the page and the score ever learn of a cue."""
+
+    # On the run's stopwatch, where the time of the finished trials ends.
+    _counted: float | None = None
+
+    @property
+    def phase(self) -> str:
+        return self.plan.kind if self.run.fit is Fit.READY else "training"
+
+    def _issue(self, cue: str | None = None, hint: str | None = None) -> None:
+        run, stop = self.run, self.run.paradigm.timing.window[1]
+        if self._counted is None or self._counted > run.stopwatch:
+            self._counted = run.stopwatch
+        run.issue("use", stop, hint, target=cue, intent=cue, extras=run.rules.dress(stop))
+
+    def conclude(self, trial: Trial, outcome: dict[str, Any]) -> None:
+        run, result = self.run, outcome.get("result")
+        target = None if result in (None, REST) else str(result)
+        if target is not None and target not in run.paradigm.labels:
+            text = f"The decoder answered '{target}', which is no target. Check its labels."
+            run.warn(labels=text)
+            target = None
+        about = {"trial": trial.id, "intent": trial.intent, "confidence": outcome.get("confidence")}
+        seconds, feedback = outcome.get("seconds", trial.duration), run.paradigm.timing.feedback
+        if trial.target != REST:  # It would draw the eyes back.
+            run.feedback = about | {"target": target}
+        if target is None:
+            feedback = min(feedback, IDLE_SECONDS)
+        else:
+            run.say("selection", **about, target=target, seconds=seconds, cued=bool(trial.target))
+        run.rest(feedback)
+        assert self._counted is not None
+        elapsed, self._counted = run.stopwatch + feedback - self._counted, run.stopwatch + feedback
+        about |= {"selected": target, "seconds": seconds, "elapsed": elapsed}
+        run.say("trial_ends", block=self.number, attempt=self.attempt.number, **about)
+        if target is not None:
+            self._select(trial.id, target, seconds)
+        if self._complete:
+            self.end()
+
+    def _select(self, trial: int, target: str, seconds: float) -> None:
+        """Act on a selection."""
+
+    @property
+    def _complete(self) -> bool:
+        raise NotImplementedError
+
+
+class FreeUse(_Decoded[blocks.FreeUse]):
+    """Hands each selection to the app's rules."""
+
+    _begun = False
+
+    def advance(self) -> bool:
+        run = self.run
+        if self._complete:
+            return False
+        if not self._begun:
+            self._begun = True
+            run.say("use_starts")
+        run.send(*run.rules.prepare(run.now))
+        self._issue(hint=run.rules.hint())
+        return True
+
+    def _select(self, trial: int, target: str, seconds: float) -> None:
+        run = self.run
+        run.send(*run.rules.select(trial, target, seconds, run.now))
+        if run.rules.round_over:
+            run.rest(run.paradigm.timing.feedback + GAME_PAUSE_SECONDS, "game")
+
+    @property
+    def _complete(self) -> bool:
+        plan, attempt = self.plan, self.attempt
+        return (
+            self.run.rules.finished
+            or bool(plan.seconds and attempt.elapsed >= plan.seconds)
+            or bool(plan.selections and attempt.selections >= plan.selections)
+            or len(attempt.rounds) >= (plan.rounds or math.inf)
+        )
+
+
+class CuedTest(_Decoded[blocks.CuedTest]):
+    """Cues each target once a round, in random order. A cancelled trial keeps its cue."""
+
+    _cue: str | None = None
+    _scored = False
+
+    def advance(self) -> bool:
+        if not self._complete:
+            counts = Counter(trial["intent"] for trial in self.trials)
+            labels = self.run.paradigm.labels
+            fewest = min(counts[label] for label in labels)
+            due = [label for label in labels if counts[label] == fewest]
+            self._cue = self._cue or self.run.rng.choice(due)
+            self._issue(self._cue)
+            return True
+        scored, self._scored = self._scored, True
+        if not scored:
+            self.run.rest(RESULT_SECONDS, "score")
+        return not scored
+
+    def conclude(self, trial: Trial, outcome: dict[str, Any]) -> None:
+        self._cue = None
+        super().conclude(trial, outcome)
+
+    def progress(self) -> dict[str, Any]:
+        total = self.plan.rounds * len(self.run.paradigm.labels)
+        return {"done": len(self.trials), "total": total, "open": False}
+
+    @property
+    def _complete(self) -> bool:
+        return len(self.trials) >= self.progress()["total"]
+
+
+class LookingAway(_Decoded[blocks.LookingAway]):
+    """Runs trials in which nothing is meant."""
+
+    def advance(self) -> bool:
+        if self._complete:
+            return False
+        left = math.ceil(self.plan.seconds - self.attempt.elapsed)
+        if not self.introduce(kind="intro", task="away", seconds=left):
+            self._issue(REST)
+        return True
+
+    @property
+    def _complete(self) -> bool:
+        return self.attempt.elapsed >= self.plan.seconds

@@ -1,0 +1,178 @@
+"""Run blocks one after another."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from ..events import Event
+from ..paradigms import blocks
+from ..paradigms.advice import is_untrained
+from ..paradigms.description import Paradigm
+from ..paradigms.rules import Rules
+from . import calibrating, cards, decoded
+from .block import Block
+from .counting import Counting
+from .custom_rules import CustomRules
+from .navigation import Navigation
+from .runner import Fit, Runner
+from .trial import Trial
+
+_BLOCKS: dict[str, type[Block[Any]]] = {
+    "instructions": cards.Instructions,
+    "rest": cards.RestingEEG,
+    "rating": cards.Rating,
+    "break": cards.Break,
+    "timing": calibrating.TimingTest,
+    "eog": calibrating.EyeCalibration,
+    "calibration": calibrating.Calibration,
+    "test": decoded.CuedTest,
+    "use": decoded.FreeUse,
+    "away": decoded.LookingAway,
+}
+_RULES: dict[str, type[Rules]] = {"navigation": Navigation, "counting": Counting}
+# What the operator asks of other nodes, passed on as it is.
+_RELAYED = ("pointer", "flicker_stops", "exclude")
+
+
+class Timeline(Runner):
+    """Runs the first block that is neither finished nor skipped. It has no clock of its own.
+
+    Attributes
+    ----------
+    plans : dict
+        Each block's description by its number, in the order in which they are run.
+    block : Block or None
+        The one that is being run. None when all are over.
+    """
+
+    def __init__(
+        self,
+        paradigm: Paradigm,
+        participant: str,
+        plans: Sequence[blocks.Block],
+        seed: int | None = None,
+        past: Iterable[Event] = (),
+    ) -> None:
+        super().__init__(paradigm, participant, seed, past)
+        self.plans = dict(enumerate(plans, 1))
+        self.block: Block[Any] | None = None
+        self.rules = self._new_rules(paradigm)
+        self._started = False
+        # The operator's choices, which nodes that are made anew must be told of.
+        self._choices: dict[str, Event] = {}
+        self._to_restate: list[Event] = []
+
+    def note(self, event: Event, now: float) -> None:
+        super().note(event, now)
+        label, data = event.label, event.data
+        if label in _RELAYED:
+            self._relay(event)
+        if self.block:
+            self.block.note(event)
+        if label == "training_starts" and self.fit is Fit.READY:
+            self.fit = Fit.TRAINING
+            if self.block and self.block.plan.decodes:
+                self.interrupt("the decoder is being trained again")
+        elif label == "ready" and self.fit is Fit.TRAINING and not is_untrained(data):
+            self.fit = Fit.READY
+        elif label == "add_note" and (text := data["text"].strip()):
+            self.say("operator_note", text=text, block=self.block and self.block.number)
+
+    def tick(self, now: float) -> None:
+        super().tick(now)
+        if self.waiting and self.block:
+            self.block.hold()
+
+    def drain(self) -> list[Event]:
+        events = super().drain()
+        # These go a tick later, when the nodes of another paradigm are there to hear them.
+        self._outbox += [event._replace(time=self.now) for event in self._to_restate]
+        self._to_restate = []
+        return events
+
+    def view(self) -> dict[str, Any]:
+        """Return the whole state, as the pages draw it."""
+        progress = self.block.progress() if self.block else {"done": 0, "total": 0, "open": False}
+        tried = {each.kind: each for each in self.results.attempts if each.starts}
+        if self._started and self.block:
+            tried[self.block.plan.kind] = self.block.attempt
+        test, away = tried.get("test"), tried.get("away")
+        app = self.rules.view()
+        if self.paradigm.rules == "timing":
+            app = {"report": tried["timing"].result if tried and not self.block else None}
+        state = {
+            "phase": "finished",
+            "progress": progress | {"dropped": self.status.dropped},
+            "app": app,
+            "test": test and test.score(),
+            "away": away and away.false_selections(),
+        }
+        return super().view() | state | (self.block.view() if self.block else {})
+
+    def _relay(self, event: Event) -> None:
+        self._outbox.append(event)
+        if event.label in ("exclude", "participant"):
+            self._choices[event.label] = event
+
+    def _new_rules(self, paradigm: Paradigm) -> Rules:
+        if paradigm.custom:
+            return CustomRules(paradigm, self.rng, lambda text: self.warn(rules=text))
+        return _RULES.get(paradigm.rules, Rules)(paradigm, self.rng)
+
+    def _make(self, number: int) -> Block[Any]:
+        return _BLOCKS[self.plans[number].kind](self, number, self.plans[number])
+
+    def _open(self, kind: str | None = None) -> int | None:
+        """Return the first block that is still to be done, of one kind or of any."""
+        numbers = (n for n, plan in self.plans.items() if kind in (None, plan.kind))
+        return next((n for n in numbers if self.results.is_open(n)), None)
+
+    def _enter(self, number: int | None) -> None:
+        self.block = None if number is None else self._make(number)
+
+    def _move(self, reason: str = "the operator changed the block") -> None:
+        """Leave the block, over or not, for the first that is open."""
+        if self.block:
+            self.block.hold()
+        self.interrupt(reason)
+        self._started = False
+        self._enter(self._open())
+
+    def _repeat(self, number: int) -> None:
+        """Open a block again, if it has been begun."""
+        if (attempt := self.results.latest(number)) and (attempt.starts or attempt.outcome):
+            self._make(number).announce("block_repeats", again=True)
+
+    def _begin_scores_anew(self) -> None:
+        """Repeat a test or a spell of looking away that is under way, lest it mix two decoders."""
+        for number, plan in self.plans.items():
+            if plan.kind in ("test", "away") and self.results.is_open(number):
+                self._repeat(number)
+
+    def _change_paradigm(self, condition: str, paradigm: Paradigm) -> None:
+        """Have the graph and the pages take another. Its flicker needs a warning of its own."""
+        self.paradigm = self.status.paradigm = paradigm
+        self.rules, self.fit = self._new_rules(paradigm), Fit.NONE
+        self.gate.withdraw()
+        self.warn(weak=None)
+        self.say("paradigm_changes", condition=condition, paradigm=paradigm.model_dump(mode="json"))
+        self._to_restate = list(self._choices.values())
+
+    @property
+    def _prepared(self) -> bool:
+        """Whether the graph is ready for the block's trials."""
+        return not (self.block and self.block.plan.decodes) or self.fit is Fit.READY
+
+    def _advance(self) -> None:
+        while (block := self.block) and self._prepared and not self.obstacle():
+            if not self._started:
+                self._started = True
+                block.announce("block_starts")
+            if block.advance():
+                return
+            block.end()
+            self._move()
+
+    def _conclude(self, trial: Trial, outcome: dict[str, Any]) -> None:
+        assert self.block
+        self.rest(self.between_trials())
+        self.block.conclude(trial, outcome)
