@@ -28,8 +28,8 @@ class Recorder(Node):
     """Record the raw signal, all events and the graph in one XDF file.
 
     The file is `FOLDER/PARTICIPANT/NAME-DATE-TIME.xdf`, and never replaces another. A thread
-    writes it five times a second, so a slow disk does not stall the graph and a crash loses only
-    the last moment. While the disk is full, the recording waits in memory.
+    writes it five times a second and after each trial, so a slow disk does not stall the graph and
+    a crash loses only the last moment. While the disk is full, the recording waits in memory.
 
     Parameters
     ----------
