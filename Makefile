@@ -3,16 +3,18 @@ BIN := .venv/bin
 PYTEST := REQUIRE_BROWSER=1 $(BIN)/python -m pytest --dist worksteal
 SUPPORTED := import sys, venv, ensurepip; sys.exit(not (3, 10) <= sys.version_info[:2] <= (3, 12))
 PYENV := $(wildcard $(or $(PYENV_ROOT),$(HOME)/.pyenv)/versions/3.1[012]*/bin/python)
+DEBIAN_ROOT := [ "$$(id -u)" = 0 ] && grep -qs '^ID=debian' /etc/os-release
+APT := apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -qq -y
 PYTHON ?= python3 python3.12 python3.11 python3.10 python $(PYENV)
 
-.PHONY: demo test lint docs browser
+.PHONY: demo test lint docs browser other-browsers
 
 demo: .venv/installed
 	$(BIN)/spatialssvep demo $(ARGS)
 
 # Many tests wait for real time, so three share two cores. Those with a browser need a core each.
 # pytest exits with 5 if ARGS leave it no test.
-test: .venv/installed-dev browser
+test: .venv/installed-dev browser other-browsers
 	$(PYTEST) -n 3 -m "not browser" $(ARGS) || [ $$? = 5 -a -n "$(ARGS)" ]
 	$(PYTEST) -n 2 -m browser $(ARGS) || [ $$? = 5 -a -n "$(ARGS)" ]
 	@if command -v npm >/dev/null; then npm test; \
@@ -31,9 +33,13 @@ docs: .venv/installed
 browser: .venv/installed-dev
 	@if [ -n "$$CHROMIUM" ] || command -v chromium || command -v chromium-browser \
 		|| command -v google-chrome; then :; \
-	elif [ "$$(id -u)" = 0 ] && grep -qs '^ID=debian' /etc/os-release; then \
-		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -qq -y chromium; \
+	elif $(DEBIAN_ROOT); then $(APT) chromium; \
 	else $(BIN)/playwright install chromium; fi >/dev/null
+
+# Where these cannot be installed, their two tests skip, unless REQUIRE_ALL_BROWSERS is 1.
+other-browsers:
+	@if command -v firefox-esr && command -v WebKitWebDriver && command -v Xvfb; then :; \
+	elif $(DEBIAN_ROOT); then $(APT) firefox-esr webkit2gtk-driver xvfb; fi >/dev/null
 
 $(BIN)/pip:
 	@for python in $(PYTHON); do \
