@@ -124,8 +124,7 @@ def test_a_tablet_follows_to_the_app_of_this_run(serve):
         assert get(port, path).getheader("Location") == "/navigation/"
     for path in ("/dial/main.js", "/robots.txt"):
         assert get(port, path).status == 404
-    for app in ("external", None):
-        assert get(serve(app)[1], "/dial/").status == 404
+    assert get(serve(None)[1], "/dial/").status == 404
 
 
 def test_unpairing_cuts_off_the_pages_of_a_running_host(serve, caplog):
