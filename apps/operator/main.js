@@ -4,12 +4,11 @@
 
 import { el, fill, setText } from "../shared/dom.js";
 import { Link } from "../shared/link.js";
-import { Log } from "../shared/log.js";
-import { PHASES } from "../shared/phases.js";
+import { offered } from "./asked.js";
+import { Board } from "./board.js";
 import { Controls } from "./controls.js";
-import { calibration, health, running } from "./results.js";
-import { scalp } from "./scalp.js";
-import { SCALES, TracePlot } from "./traces.js";
+import { timingWarnings } from "./health.js";
+import { PHASES } from "./names.js";
 
 /** @type {Welcome | null} */
 let host = null;
@@ -19,7 +18,7 @@ let state = null;
 let channels = [];
 /** The last one measured: there is none between flickers. @type {number | null} */
 let snr = null;
-/** @type {Parameters<typeof health>[1]} */
+/** @type {import("./health.js").Sync} */
 let sync = null;
 /** @type {string | null} */
 let refused = null;
@@ -36,9 +35,10 @@ const changes = {
   refused: (payload) => (refused = payload.reason),
   lost: () => (host = null),
 };
-const plot = new TracePlot();
+const controls = new Controls(send);
+const board = new Board(send);
 const link = new Link("operator", (command, payload) => {
-  if (command === "traces") plot.add(payload);
+  if (command === "traces") board.plot.add(payload);
   if (!(command in changes)) return;
   changes[command](payload);
   render();
@@ -50,39 +50,12 @@ function send(label, data) {
   return link.send(label, data);
 }
 
-const controls = new Controls(send);
-const log = new Log();
 const title = el("div", { class: "title" });
 const recording = el("p", { class: "quiet" });
+const monitor = el("a", { href: "../monitor/", target: "_blank" }, "Timeflux monitor");
 const notes = el("div", { class: "notes", role: "status" });
-const [quality, timing, training, score] = [1, 2, 3, 4].map(() => el("div", { class: "body" }));
-const scale = el(
-  "select",
-  { "aria-label": "Scale", change: (event) => (plot.scale = Number(event.target.value)) },
-  ...SCALES.map((value) =>
-    el("option", { value, selected: value === plot.scale }, `${value} µV a row`),
-  ),
-);
-
-/** @param {string} name @param {string} heading @param {Node[]} content */
-function section(name, heading, ...content) {
-  return el("section", { class: name }, el("h2", {}, heading), ...content);
-}
-
-const hint = el("p", { class: "quiet" }, "Press a channel to exclude it, or to take it back.");
-const board = el(
-  "main",
-  {},
-  section("traces", "EEG", scale, plot.canvas),
-  el(
-    "div",
-    {},
-    section("", "Signal quality", quality, hint),
-    section("", "Signal and timing", timing),
-  ),
-  el("div", {}, section("", "Calibration", training), section("", "In use", score, log.node)),
-);
-document.body.replaceChildren(el("header", {}, title, recording), controls.node, notes, board);
+const header = el("header", {}, title, recording, monitor);
+document.body.replaceChildren(header, controls.node, notes, board.node);
 addEventListener("keydown", (event) => event.key === "Escape" && send("stop"));
 
 /** What stands in the way of the run. @param {State} state */
@@ -92,41 +65,35 @@ function obstacles({ operator, armed, waiting, notice, problems, following }) {
     hold = `No display is connected. Open /${host?.paradigm.name}/ on it.`;
   else if (!following && !armed)
     hold = "The display shows the warning. The participant must press Start there.";
-  return [refused, hold, notice, ...problems.map((p) => p.text)];
-}
-
-/** @param {string} name */
-function toggle(name) {
-  const excluded = new Set(state?.operator.excluded);
-  if (!excluded.delete(name)) excluded.add(name);
-  send("exclude", { channels: [...excluded] });
+  return [
+    refused,
+    hold,
+    notice,
+    ...problems.map((p) => p.text),
+    ...timingWarnings(operator.timing, sync),
+  ];
 }
 
 function render() {
   const lost = "No link to the host. Trying again: check that the program is still running.";
   const texts = [...new Set(host && state ? obstacles(state) : [lost])];
-  fill(notes, texts, () => texts.map((text) => text && el("p", { class: "note" }, text)));
+  const offer = host && state?.offer;
+  fill(notes, [texts, offer], () => [
+    ...texts.map((text) => text && el("p", { class: "note" }, text)),
+    offer && offered(offer, () => send("take_offer")),
+  ]);
   controls.node.disabled = !host;
-  board.classList.toggle("stale", !host);
+  board.node.classList.toggle("stale", !host);
   if (!host || !state) return;
   const { paradigm, simulated } = host;
-  const { operator, phase, paused, progress, result, following } = state;
+  const { operator, phase, paused } = state;
+  board.node.classList.toggle("simulation", simulated);
   fill(title, [paradigm.title, simulated, phase, paused], () => [
     el("h1", {}, "Operator: ", el("bdi", {}, paradigm.title)),
     simulated && el("span", { class: "badge" }, "Simulated EEG"),
     el("strong", {}, PHASES[phase], paused && ", paused"),
-    el("a", { href: "../monitor/", target: "_blank" }, "Timeflux monitor"),
   ]);
   setText(recording, operator.recording ? `Recording to ${operator.recording}` : "Not recording");
   controls.render(state);
-  log.show(state.selections);
-  plot.poor = channels.filter((channel) => channel.state !== "good").map(({ name }) => name);
-  fill(quality, [channels.map(({ name, state }) => [name, state]), operator.excluded], () =>
-    channels.length ? scalp(channels, operator.excluded, toggle) : ["Waiting for the EEG."],
-  );
-  fill(timing, [operator.timing, sync, snr], () => health(operator.timing, sync, snr, following));
-  const current = state;
-  fill(training, [phase, progress, result, operator.calibration], () => calibration(current));
-  const dropped = following && phase === "use" ? progress.dropped : 0;
-  fill(score, [operator.score, dropped], () => running(operator.score, dropped));
+  board.render(state, channels, sync, snr);
 }

@@ -3,9 +3,16 @@
 /** @import { Channel } from "../shared/messages" */
 
 import { el, svg } from "../shared/dom.js";
+import { quiet } from "./widgets.js";
 
 /** A sign for each state, so that colour is not needed. */
 const SIGNS = { good: "", flat: "–", noisy: "!", mains: "~", excluded: "×" };
+
+/** The room that the head may take. It tells the styles the side of the largest square in it. */
+const frame = el("div", { class: "head-frame" });
+new ResizeObserver(([{ contentRect }]) =>
+  frame.style.setProperty("--side", `${Math.min(contentRect.width, contentRect.height)}px`),
+).observe(frame);
 
 /**
  * @param {Channel[]} channels
@@ -23,6 +30,7 @@ export function scalp(channels, excluded, toggle) {
     const attributes = {
       class: `electrode ${state}`,
       "aria-label": `${name}: ${state}`,
+      title: `${name}: ${state}`,
       "aria-pressed": String(state === "excluded"),
       click: () => toggle(name),
     };
@@ -41,13 +49,15 @@ export function scalp(channels, excluded, toggle) {
   );
   const head = el("div", { class: "head" }, outline, ...placed.map(electrode));
   head.style.setProperty("--size", String(size));
+  frame.replaceChildren(head);
   const others = channels.filter((channel) => !placed.includes(channel));
   const legend = Object.entries(SIGNS).map(([state, sign]) =>
     el("span", {}, el("i", { class: state }, sign), state),
   );
   return [
-    placed.length > 0 && head,
+    placed.length > 0 && frame,
     el("div", { class: "unplaced" }, ...others.map(electrode)),
     el("p", { class: "legend quiet" }, ...legend),
+    quiet("Press a channel to exclude or restore it."),
   ];
 }

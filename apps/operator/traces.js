@@ -5,7 +5,7 @@
 import { el } from "../shared/dom.js";
 
 const SECONDS = 8;
-const LABELS = 52;
+const LABELS = 40;
 const AXIS = 20;
 /** The distance between rows, in microvolts. */
 export const SCALES = [50, 100, 200, 500];
@@ -46,9 +46,11 @@ export class TracePlot {
       context.fillStyle = "#1d2633";
       context.fillRect(width - ago * second, 0, 1, height - AXIS);
       context.fillStyle = "#97a5b8";
-      context.fillText(`−${ago} s`, width - ago * second - 10, height - AXIS / 2);
+      if (second > 40 || ago % 2 === 0)
+        context.fillText(`−${ago} s`, width - ago * second - 10, height - AXIS / 2);
     }
     const row = (height - AXIS) / channels.length;
+    context.font = `${Math.min(11, row)}px system-ui, sans-serif`;
     channels.forEach((name, index) => {
       const middle = (index + 0.5) * row;
       context.fillStyle = context.strokeStyle = this.poor.includes(name) ? "#ff8577" : "#8fc4e3";
