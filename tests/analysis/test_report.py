@@ -1,4 +1,5 @@
 import base64
+import functools
 import re
 from dataclasses import replace
 from xml.etree import ElementTree
@@ -11,7 +12,8 @@ from click.testing import CliRunner
 from toy_eeg import toy_recording
 
 from timeflux_spatialssvep.analysis import Method, Options, load_trials, make_report, studies
-from timeflux_spatialssvep.analysis.report import general, rings, tuning
+from timeflux_spatialssvep.analysis.report import covert, general, navigation, rings, tuning
+from timeflux_spatialssvep.analysis.report.page import Picture
 from timeflux_spatialssvep.analysis.report.person import group_files
 from timeflux_spatialssvep.cli import main
 from timeflux_spatialssvep.events import Event
@@ -25,7 +27,9 @@ QUICK = Method("cca-shrinkage", 2)
 
 
 @pytest.fixture(autouse=True)
-def two_decoders(monkeypatch):
+def few_decoders_and_shuffles(monkeypatch):
+    shuffles = functools.partial(studies.refitted_permutation_test, permutations=3)
+    monkeypatch.setattr(studies, "refitted_permutation_test", shuffles)
     monkeypatch.setattr(studies.accuracy, "_suited", lambda *_: ["cca-lda", "cca-shrinkage"])
 
 
@@ -58,6 +62,8 @@ def test_the_command_writes_a_closed_page_and_tables_in_which_names_stay_text(tm
     assert tables["spectra"]["evoked_db"].min() < 0
     five = {name.lstrip("'") for name in tables["recommended"]["channel"]}
     assert len(five) == 5 and five < set(recording.channels) and "Recommended five" in page
+    for name in ("subsets", "lengths", "channels", "learning"):
+        assert set(tables[name]["decoder"]) == {"cca-shrinkage"}
     assert f"right {tables['accuracy']['accuracy'][0]:.1%} of the time" in page
 
 
@@ -102,6 +108,24 @@ def test_noise_on_too_few_trials_gets_a_plain_no_and_reasons():
     report = make_report(toy_recording(each=3, gain=0), FOREIGN, Method("cca-shrinkage", 3))
     assert report.verdict[0].startswith("It does not work") and "bit/min" not in report.verdict[1]
     assert "one has only 3" in report.left_out["Fewer channels"]
+    cuts = ["Fewer targets", "Trial length", "Fewer channels", "Learning curve"]
+    assert list(report.left_out) == cuts  # No app's section could apply to this file.
+
+
+def test_the_advice_on_a_default_dial_calibration_is_from_the_runs_own_decoder(monkeypatch):
+    sections = general.ACCURACY, general.TIMING, navigation.GAMES, rings.RINGS, covert.PAIR
+    sections += covert.COUNTING, tuning.SUBSETS, tuning.LENGTHS, tuning.CHANNELS
+    monkeypatch.setattr("timeflux_spatialssvep.analysis.report._SECTIONS", sections)
+    monkeypatch.setattr(studies.refitting, "_CHANNEL_COUNTS", [5])
+    report = make_report(simulate(load_paradigm("dial"), 4), method=Method(folds=3))
+    tables, own = report.tables, report.tables["accuracy"].iloc[0]
+    assert (own["trials"], own["decoder"]) == (36, "auto") and own["accuracy"] > 0.85
+    five = tables["recommended"]["channel"]
+    assert len(five) == 5 and five.str.match("P|O").all() and "Oz" in set(five)
+    assert tables["five_channels"]["nested"][0] > 0.75
+    whole = tables["subsets"]["nested"].iloc[-1], tables["lengths"]["accuracy"].iloc[-1]
+    assert {*whole, tables["five_channels"]["all"][0]} == {own["accuracy"]}
+    assert report.html().count("The decoder is auto.") == 3 and not report.left_out
 
 
 @pytest.mark.parametrize(
@@ -121,7 +145,17 @@ def test_an_apps_own_studies_appear_and_are_called_simulated(app, sections):
     assert "simulated" in report.verdict[0] and "could not" not in str(report.left_out)
     for title in sections:
         assert f"<h2>{title} (simulated)</h2>" in report.html()
+    assert not {"Navigation games", "Rings", "Fewer targets", "Counting errors"} & {
+        *report.left_out
+    }
     if app == "navigation":
+        games = str(
+            [
+                block[1:] if isinstance(block, Picture) else block
+                for block in report.sections["Navigation games"]
+            ]
+        )
+        assert "neared the goal" in games and not re.search("(?i)accuracy|ITR", games)
         assert report.tables["similarity"]["r"][0] > 0.7
         use = recording.times > next(e.time for e in recording.events if e.label == "use_starts")
         sizes = report.tables["topographies"].query("stage == 'use'")

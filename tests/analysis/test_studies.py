@@ -6,6 +6,8 @@ from scipy import stats
 from toy_eeg import CHANNELS, toy_trials
 
 from timeflux_spatialssvep.analysis import Method, Unsupported, evaluate, studies
+from timeflux_spatialssvep.analysis.studies import refitting
+from timeflux_spatialssvep.analysis.studies._ranking import rank_channels
 from timeflux_spatialssvep.analysis.studies.rings import repeated_anova, ring_layout
 from timeflux_spatialssvep.analysis.trials import Run
 from timeflux_spatialssvep.events import Event
@@ -72,6 +74,42 @@ def test_elimination_keeps_the_channels_that_carry_the_response():
     rows = studies.eliminate_channels(toy_trials(each=20, gain=gain, channels=names), 3)
     assert rows["channels"].tolist() == [36, *range(32, 2, -1)]
     assert rows["kept"].iloc[-1] == ["E15", "E22", "E30"] and rows["nested"].iloc[-3] > 0.9
+
+
+@pytest.mark.parametrize("frequencies", [[15], [10, 11, 12]])
+def test_the_ranking_finds_the_response_and_its_reference_among_faulty_channels(frequencies):
+    trials = toy_trials(gain=np.c_[[0, 0, 0.6, 0, 0, 0]], frequencies=frequencies)
+    trials.epochs[:, 2] += 2 * trials.epochs[:, 4]  # Only channel 4 can cancel this noise.
+    trials.epochs[:, 0], trials.epochs[:, 1] = 0, 100 * trials.epochs[:, 3]
+    assert set(rank_channels(trials)[:2]) == {2, 4}
+
+
+def test_no_fit_or_nested_choice_for_any_decoder_sees_its_test_trials(monkeypatch):
+    plain = toy_trials(each=6, gain=np.c_[[0.5, 0.5, 0.5, 0, 0, 0]])
+    loud = replace(plain, epochs=plain.epochs.copy())
+    loud.epochs[:6] = toy_trials(each=6, gain=np.c_[[0, 0, 0, 30, 30, 30]]).epochs[:6]
+    before, after = (studies.held_out_scores(each, "cca-shrinkage", 3) for each in (plain, loud))
+    assert np.array_equal(before.folds[0].inner.log_proba, after.folds[0].inner.log_proba)
+    fits, real = [], refitting.fitted
+    monkeypatch.setattr(refitting, "fitted", lambda m, t: fits.append(t) or real(m, t))
+    monkeypatch.setattr(refitting, "_CHANNEL_COUNTS", [3])
+    assert studies.ranked_channels(after)["kept"][1] == CHANNELS[3:]
+    unseen = sorted(rank_channels(plain.take(np.arange(6, 18)))[:3])
+    assert fits[0].channels == [CHANNELS[n] for n in unseen] != CHANNELS[3:]
+    fits.clear()
+    assert studies.smaller_calibrations(after)["trials"].tolist() == [2, 4]
+    assert fits[0].counts == dict.fromkeys("abc", 2) and fits[0].groups.min() >= 6
+
+
+def test_restricted_scores_avoid_a_confusable_pair_and_allow_for_an_untrained_class():
+    trials, other = toy_trials("abcd", 6), toy_trials("abcd", 6, seed=1)
+    trials.epochs[trials.labels == "c"] = other.epochs[other.labels == "b"]
+    order = np.argsort(trials.labels != "a", kind="stable")  # The first fold never trains on "a".
+    trials = replace(trials.take(order), groups=np.arange(24))
+    scores = studies.held_out_scores(trials, "trca", 4)
+    rows = studies.restricted_targets(scores)
+    assert rows["best"][0] in ("b, d", "c, d") and rows["optimistic"][0] == 1
+    assert rows["nested"].iloc[-1] == evaluate(trials, Method("trca", 4)).accuracy < 0.75
 
 
 def test_accuracy_grows_with_length_and_with_trials():

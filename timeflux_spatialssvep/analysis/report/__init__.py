@@ -14,7 +14,6 @@ from ..evaluation import Decide, evaluate
 from ..loading import Source, load_split, load_trials
 from ..method import Method
 from ..options import Options
-from ..studies._shared import window_ends
 from ..trials import Trials, Unsupported
 from . import covert, general, navigation, plots, responses, rings, tuning
 from .page import Block, Report, Tables, table
@@ -51,7 +50,7 @@ Progress = Callable[[str, float], None]
 
 class _Findings(NamedTuple):
     tables: Tables
-    left_out: dict[str, str]
+    left_out: dict[str, str | None]  # with no reason if the section is for another app
 
 
 def make_report(
@@ -135,7 +134,7 @@ def _study(
         trials, held_out = load_split(sources, test, options)
     tell(f"{name}: decoding", 0.05)
     try:
-        evaluation = evaluate(trials, method, held_out, ends=window_ends(trials), decide=decide)
+        evaluation = evaluate(trials, method, held_out, decide=decide)
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
     everything = replace(trials, runs=trials.runs + held_out.runs) if held_out else trials
@@ -145,17 +144,17 @@ def _study(
     person = Person(trials, held_out, everything, method, evaluation)
     tables = responses.layout(trials) | {"settings": _settings(everything, evaluation.guessed)}
     tables["warnings"] = pd.DataFrame({"warning": evaluation.warnings})
-    left_out = {}
+    left_out: dict[str, str | None] = {}
     for number, section in enumerate(_SECTIONS):
         tell(f"{name}: {section.title.lower()}", 0.2 + 0.8 * number / len(_SECTIONS))
         try:
             tables |= section.compute(person)
-        except Unsupported as error:
-            left_out[section.title] = str(error)
         except ValueError as error:
-            if section in (general.ACCURACY, general.TIMING):
+            expected = isinstance(error, Unsupported)
+            if not expected and section in (general.ACCURACY, general.TIMING):
                 raise
-            left_out[section.title] = f"It could not be worked out. {error}"
+            reason = str(error) if expected else f"It could not be worked out. {error}"
+            left_out[section.title] = reason if section.belongs(trials) else None
     return _Findings(tables, left_out)
 
 
@@ -185,15 +184,13 @@ def _assemble(found: dict[str, _Findings]) -> Report:
     sections: dict[str, list[Block]] = {}
     left_out = {}
     with plots.style():
-        for title, _, present in _SECTIONS:
-            why = {
-                who: each.left_out[title] for who, each in found.items() if title in each.left_out
-            }
-            if len(why) == len(found):
-                left_out[title] = " ".join(dict.fromkeys(why.values()))
-            else:
+        for title, _, present, _ in _SECTIONS:
+            why = {who: text for who, each in found.items() if (text := each.left_out.get(title))}
+            if any(title not in each.left_out for each in found.values()):
                 missing = [f"Not for {who}: {reason}" for who, reason in why.items()]
                 sections[title] = [*present(tables), *missing]
+            elif why:
+                left_out[title] = " ".join(dict.fromkeys(why.values()))
     settings, names = tables["settings"], list(found)
     units = {"rate_hz": "Rate (Hz)", "flicker_hz": "Flicker (Hz)", "window_s": "Window (s)"}
     sections["Data"] = [table(settings, **units)]

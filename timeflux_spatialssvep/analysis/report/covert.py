@@ -6,7 +6,7 @@ import pandas as pd
 
 from .. import studies
 from ..trials import Unsupported
-from . import plots
+from . import plots, scope
 from .general import bar_key, notes
 from .page import Block, Section, Tables, across_people, averaged, people, table, with_mean
 from .person import Person
@@ -88,15 +88,22 @@ def _show_counts(tables: Tables) -> Iterator[Block]:
 
 
 R_SQUARED = Section(
-    "Where attention shows", lambda p: {"r_squared": studies.r_squared(p.trials)}, _show_r2
+    "Where attention shows",
+    lambda p: {"r_squared": studies.r_squared(p.trials)},
+    _show_r2,
+    scope.covert,
 )
 PAIR = Section(
     "Best electrode pair",
     lambda p: {"electrode_pair": studies.best_electrode_pair(p.trials, p.folds)},
     _show_pair,
+    scope.covert,
 )
-FEATURES = Section("SSVEP, alpha and both", _features, _show_features)
-EOG = Section("Eye movements", _eog, _show_eog)
+FEATURES = Section("SSVEP, alpha and both", _features, _show_features, scope.covert_sides)
+EOG = Section("Eye movements", _eog, _show_eog, scope.covert)
 COUNTING = Section(
-    "Counting errors", lambda p: {"counting": studies.counting_errors(p.everything)}, _show_counts
+    "Counting errors",
+    lambda p: {"counting": studies.counting_errors(p.everything)},
+    _show_counts,
+    scope.counting,
 )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from .. import studies
-from . import plots
+from . import plots, scope
 from .page import Block, Section, Tables, across_people, people, table, with_mean
 from .person import Person
 
@@ -28,24 +28,31 @@ def _games(person: Person) -> Tables:
 def _show_games(tables: Tables) -> Iterator[Block]:
     games, summary = tables["games"], tables["games_summary"]
     yield (
-        "As in the paper, a step is right if it nears the goal. A detour counts as an error, so "
-        "accuracy and ITR are lower bounds. The ITR counts only the EEG of a step (last column)."
+        "Nobody knows which step the player meant. As in the paper, the table gives the share of "
+        "steps that neared the goal, and the bit rate that would follow if exactly those were "
+        "meant. A detour counts against both, and a lucky step for them. The bit rate counts only "
+        "the EEG of a step (last column)."
     )
     shown = list(summary.columns.drop("person"))
-    names = {"accuracy": "Accuracy, at least", "itr_seconds": "Time (s)"}
+    names = {
+        "accuracy": "Steps that neared the goal",
+        "itr": "Bit rate if meant (bit/min)",
+        "itr_seconds": "Time (s)",
+    }
     yield table(with_mean(tables, "games_summary", shown), **names)
     both = summary.merge(tables["accuracy"], on="person")
-    what = "accuracy offline and in the game"
+    what = "offline accuracy and the share of steps that neared the goal"
     yield from across_people(tables, "games", both["accuracy_x"], both["accuracy_y"], what)
     figure, (left, right) = plots.panels(2)
-    plots.curve(left, games, "game", "accuracy", "accuracy, at least")
+    plots.curve(left, games, "game", "accuracy", "neared the goal")
     plots.accuracy_axis(left, games)
     plots.curve(right, games, "game", "steps", "steps")
     lost = games[~games["won"].astype(bool)]
     right.plot(lost["game"], lost["steps"], "x", color=plots.ORANGE, ms=9, mew=2)
-    left.set(xlabel="Game")
+    left.set(xlabel="Game", ylabel="Steps that neared the goal (%)")
     right.set(xlabel="Game", ylabel="Steps", ylim=(0, games["steps"].max() + 2))
-    yield plots.picture(figure, "Accuracy and steps over time. A cross marks a lost game.")
+    caption = "The share of steps that neared the goal, and the number of steps, in each game."
+    yield plots.picture(figure, f"{caption} A cross marks a lost game.")
     for name, rows in people(tables["paths"]):
         own = games[games["person"] == rows["person"].iloc[0]].head(_MOST_PATHS)
         titles = [
@@ -83,7 +90,7 @@ def _show_topography(tables: Tables) -> Iterator[Block]:
     yield table(with_mean(tables, "similarity", ["r"]), r="Similarity (r)")
     if "games_summary" in tables:
         both = tables["similarity"].merge(tables["games_summary"], on="person")
-        what = "similarity and accuracy in the game"
+        what = "similarity and the share of steps that neared the goal"
         yield from across_people(tables, "similarity", both["r"], both["accuracy"], what)
     for name, rows in people(tables["topographies"]):
         if (electrodes := plots.electrodes_of(tables, rows["person"].iloc[0])) is not None:
@@ -93,5 +100,5 @@ def _show_topography(tables: Tables) -> Iterator[Block]:
             yield plots.picture(figure, "The mean response at the flicker frequency.", name)
 
 
-GAMES = Section("Navigation games", _games, _show_games)
-TOPOGRAPHY = Section("Calibration against use", _topography, _show_topography)
+GAMES = Section("Navigation games", _games, _show_games, scope.navigation)
+TOPOGRAPHY = Section("Calibration against use", _topography, _show_topography, scope.any_app)

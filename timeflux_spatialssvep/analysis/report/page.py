@@ -12,6 +12,7 @@ import pandas as pd
 from scipy import stats
 
 from ... import __version__
+from ..trials import Trials
 
 Tables = dict[str, pd.DataFrame]
 
@@ -63,12 +64,14 @@ class Section(NamedTuple):
 
     `compute` makes one person's tables, or raises `Unsupported`. `present` gets everybody's,
     joined under a `person` column, and nothing else, so all that is shown is in the CSV files.
-    It adds to them what it works out over a cohort.
+    It adds to them what it works out over a cohort. `belongs` says whether the section is for
+    these trials' app. If it is not, and has no results, the report does not mention it.
     """
 
     title: str
     compute: Callable[[Any], Tables]
     present: Callable[[Tables], Iterator[Block]]
+    belongs: Callable[[Trials], bool] = lambda trials: True
 
 
 @dataclass
@@ -86,7 +89,7 @@ class Report:
     tables : dict of DataFrame
         Every number, by name.
     left_out : dict
-        The reason for each section that the data cannot support.
+        The reason for each of the app's sections that the data cannot support.
     """
 
     title: str

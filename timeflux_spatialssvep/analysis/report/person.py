@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
@@ -10,6 +11,7 @@ from ...channels import distinct
 from ..evaluation import Evaluation
 from ..loading import Source, open_source, participant
 from ..method import Method
+from ..studies.held_out import HeldOutScores, held_out_scores
 from ..trials import Trials
 
 People = Literal["auto", "one", "each"]
@@ -29,6 +31,11 @@ class Person:
     def folds(self) -> int:
         """The number of folds for the studies, which cannot afford to leave one out."""
         return self.method.folds if isinstance(self.method.folds, int) else 5
+
+    @cached_property
+    def scores(self) -> HeldOutScores:
+        """The report's decoder in those folds, which several sections share."""
+        return held_out_scores(self.trials, self.evaluation.decoder, self.folds)
 
 
 def group_files(sources: Sequence[Source], people: People = "auto") -> dict[str, list[Source]]:

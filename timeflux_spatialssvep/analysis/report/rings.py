@@ -6,7 +6,7 @@ import pandas as pd
 
 from .. import studies
 from ..studies.rings import repeated_anova
-from . import plots
+from . import plots, scope
 from .general import bar_key
 from .page import Block, Section, Tables, averaged, table
 from .person import Person
@@ -66,4 +66,4 @@ def _show(tables: Tables) -> Iterator[Block]:
         yield table(tables["ring_anova"], ["of", "effect", "F", "df1", "df2", "p"], of="Measure")
 
 
-RINGS = Section("Rings", _rings, _show)
+RINGS = Section("Rings", _rings, _show, scope.two_rings)

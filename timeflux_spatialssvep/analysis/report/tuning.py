@@ -1,13 +1,18 @@
-"""The sections on what could be cut: targets, time, channels and calibration."""
+"""The sections on what could be cut: targets, time, channels and calibration.
+
+All use the report's own decoder. Only the dial paper's is quick enough for that paper's searches.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
 
 import pandas as pd
 
-from ...metrics import itr
 from .. import studies
-from . import plots
+from ..fast import FAST_DECODERS
+from ..studies._choices import check_subsets
+from ..studies.refitting import RECOMMENDED
+from . import plots, scope
 from .page import Block, Section, Tables, averaged, table, with_mean
 from .person import Person
 
@@ -15,16 +20,15 @@ NESTED = (
     "The optimistic figure is the paper's: the best choice, scored on the trials that chose it. "
     "The nested figure makes the choice within each training fold, and is the one to expect."
 )
-_NAMES = {
-    "cca-lda": "cca-lda, the dial paper's decoder",
-    "cca-shrinkage": "cca-shrinkage, the dial paper's decoder, its LDA shrunk for want of trials",
-}
 
 
-def _decoder(rows: pd.DataFrame) -> str:
-    names = " or ".join(_NAMES.get(name, name) for name in rows["decoder"].unique())
-    cohort = " Thin lines are people; thick lines and tables are their mean."
-    return f"With {names}.{cohort if rows['person'].nunique() > 1 else ''}"
+def _method(rows: pd.DataFrame, paper: str, other: str) -> str:
+    """Name each decoder with its method: `paper` for the dial paper's, and `other` for the rest."""
+    names = rows["decoder"].unique()
+    said = [f"The decoder is {n}. {paper if n in FAST_DECODERS else other}" for n in names]
+    if rows["person"].nunique() > 1:
+        said.append("Thin lines are people; thick lines and tables are their mean.")
+    return " ".join(said)
 
 
 def _both(axes: plots.Axes, rows: pd.DataFrame, x: str, suffix: str = "") -> None:
@@ -32,9 +36,21 @@ def _both(axes: plots.Axes, rows: pd.DataFrame, x: str, suffix: str = "") -> Non
     plots.curve(axes, rows, x, f"nested{suffix}", "nested")
 
 
+def _subsets(person: Person) -> Tables:
+    check_subsets(person.trials)
+    if (decoder := person.evaluation.decoder) in FAST_DECODERS:
+        return {"subsets": studies.target_subsets(person.trials, person.folds, decoder)}
+    return {"subsets": studies.restricted_targets(person.scores)}
+
+
 def _show_subsets(tables: Tables) -> Iterator[Block]:
     rows = tables["subsets"]
-    yield f"{_decoder(rows)} {NESTED}"
+    yield _method(
+        rows,
+        "It is refitted for each subset of the targets.",
+        "It is fitted on all targets, and then chooses only among a subset of them.",
+    )
+    yield NESTED
     figure, (left, right) = plots.panels(2)
     _both(left, rows, "targets")
     plots.accuracy_axis(left, rows, "targets")
@@ -55,31 +71,26 @@ def _show_subsets(tables: Tables) -> Iterator[Block]:
 
 
 def _lengths(person: Person) -> Tables:
-    trials, result = person.trials, person.evaluation
-    if len(trials.frequencies) == len(trials.counts) == 2:
-        tables = {"lengths": studies.window_lengths(trials, person.folds)}
-    else:
-        curve, choice = studies.trial_lengths(trials, person.folds)
-        tables = {"lengths": curve, "best_length": choice}
-    own = [result.shortened.get(end) for end in tables["lengths"]["end"]]
-    if result.shortened and result.decoder != tables["lengths"]["decoder"].iloc[0]:
-        rows = tables["lengths"].assign(accuracy=own, decoder=result.decoder)
-        rates = zip(own, rows["seconds"], strict=True)
-        rows["itr"] = [itr(a or 0, len(result.classes), s) for a, s in rates]
-        tables["lengths_one_fit"] = rows
-    return tables
+    trials, decoder = person.trials, person.evaluation.decoder
+    if decoder in FAST_DECODERS:
+        curve, choice = studies.trial_lengths(trials, person.folds, decoder)
+        return {"lengths": curve, "best_length": choice}
+    curve, choice = studies.shortened_windows(person.scores)
+    return {"lengths": curve, "lengths_one_fit": curve, "best_length": choice}
 
 
 def _show_lengths(tables: Tables) -> Iterator[Block]:
-    rows, own = tables["lengths"], tables.get("lengths_one_fit")
-    also = "" if own is None else " The report's own decoder is fitted once, and stopped early."
-    yield f"{_decoder(rows)} It is refitted for each length.{also}"
+    rows = tables["lengths"]
+    yield _method(
+        rows,
+        "It is refitted for each length.",
+        "It is fitted on the whole window, and given only the start of each test trial, as it is "
+        "when a live run stops early.",
+    )
     figure, (left, right) = plots.panels(2)
-    for frame, look in ((rows, plots.SECOND), (own, plots.FIRST)):
-        if frame is not None:
-            name = " or ".join(frame["decoder"].unique())
-            plots.curve(left, frame, "end", "accuracy", name, **look)
-            plots.curve(right, frame, "end", "itr", name, **look)
+    name = " or ".join(rows["decoder"].unique())
+    plots.curve(left, rows, "end", "accuracy", name)
+    plots.curve(right, rows, "end", "itr", name)
     plots.accuracy_axis(left, rows)
     left.set(xlabel="End of the window (s)")
     right.set(xlabel="End of the window (s)", ylabel="ITR (bit/min)", ylim=(0, None))
@@ -87,22 +98,24 @@ def _show_lengths(tables: Tables) -> Iterator[Block]:
     shift = (rows["seconds"] - rows["end"]).mean()
     caption = f"The ITR counts the time to the end of the window, and {shift:g} s to shift gaze."
     yield plots.picture(figure, f"Accuracy and ITR against length. {caption}")
-    names = [name for name in ("lengths_one_fit", "lengths") if name in tables]
-    figures = ["accuracy", "itr", "seconds"]
-    means = [averaged(tables, name, ["decoder", "end"], figures) for name in names]
-    yield table(pd.concat(means), end="End (s)")
-    if "best_length" in tables:
-        yield f"The length with the highest ITR. {NESTED}"
-        shown = ["end", "optimistic", "optimistic_itr", "seconds"]
-        shown += ["nested", "nested_itr", "nested_seconds"]
-        best = with_mean(tables, "best_length", shown)
-        yield table(best, ["person", *shown], end="Best end (s)", nested_seconds="Time (s)")
+    means = averaged(tables, "lengths", ["decoder", "end"], ["accuracy", "itr", "seconds"])
+    if "lengths_one_fit" in tables:  # A cohort's mean of it is among the CSV files too.
+        averaged(tables, "lengths_one_fit", ["decoder", "end"], ["accuracy", "itr", "seconds"])
+    yield table(means, end="End (s)")
+    yield f"The length with the highest ITR. Each ITR counts the time to its right. {NESTED}"
+    shown = ["end", "optimistic", "optimistic_itr", "seconds"]
+    shown += ["nested", "nested_itr", "nested_seconds"]
+    best = with_mean(tables, "best_length", shown)
+    yield table(best, ["person", *shown], end="Best end (s)", nested_seconds="Time (s)")
 
 
 def _channels(person: Person) -> Tables:
-    rows = studies.eliminate_channels(person.trials, person.folds)
+    if (decoder := person.evaluation.decoder) in FAST_DECODERS:
+        rows = studies.eliminate_channels(person.trials, person.folds, decoder)
+    else:
+        rows = studies.ranked_channels(person.scores)
     tables = {"channels": rows.assign(kept=rows["kept"].map(", ".join))}
-    for _, five in rows[rows["channels"] == 5].iterrows():
+    for _, five in rows[rows["channels"] == RECOMMENDED].iterrows():
         row = {"five": ", ".join(five["kept"])} | five[["optimistic", "nested"]].to_dict()
         tables["five_channels"] = pd.DataFrame([row | {"all": rows["nested"].iloc[0]}])
         tables["recommended"] = pd.DataFrame({"channel": five["kept"]})
@@ -111,7 +124,13 @@ def _channels(person: Person) -> Tables:
 
 def _show_channels(tables: Tables) -> Iterator[Block]:
     rows = tables["channels"]
-    yield f"The channel that is missed least is dropped, again and again. {_decoder(rows)} {NESTED}"
+    yield _method(
+        rows,
+        "The channel that it misses least is dropped, again and again.",
+        "Channels are ranked by what they add to the signal-to-noise ratio at the flicker's "
+        "harmonics, and the decoder is refitted on the best of them.",
+    )
+    yield NESTED
     figure, (axes,) = plots.panels()
     _both(axes, rows, "channels")
     plots.accuracy_axis(axes, rows)
@@ -129,11 +148,19 @@ def _show_channels(tables: Tables) -> Iterator[Block]:
             yield f"Most often among the five, with the number of people: {listed}."
 
 
+def _learning(person: Person) -> Tables:
+    if (decoder := person.evaluation.decoder) in FAST_DECODERS:
+        return {"learning": studies.learning_curve(person.trials, decoder=decoder)}
+    return {"learning": studies.smaller_calibrations(person.scores)}
+
+
 def _show_learning(tables: Tables) -> Iterator[Block]:
     rows = tables["learning"]
-    yield (
-        "Trials are drawn at random, several times for each size, and scored by leaving one out. "
-        + _decoder(rows)
+    yield _method(
+        rows,
+        "Trials are drawn at random, several times for each size, and scored by leaving one out.",
+        "It is refitted on trials drawn at random from each training fold, and scored on that "
+        "fold's test trials. The last size is the whole training fold.",
     )
     figure, (axes,) = plots.panels()
     plots.curve(axes, rows, "trials", "accuracy", " or ".join(rows["decoder"].unique()))
@@ -144,11 +171,7 @@ def _show_learning(tables: Tables) -> Iterator[Block]:
     yield table(averaged(tables, "learning", ["trials"], ["accuracy"]), trials="Trials a target")
 
 
-SUBSETS = Section(
-    "Fewer targets", lambda p: {"subsets": studies.target_subsets(p.trials, p.folds)}, _show_subsets
-)
+SUBSETS = Section("Fewer targets", _subsets, _show_subsets, scope.many_targets)
 LENGTHS = Section("Trial length", _lengths, _show_lengths)
 CHANNELS = Section("Fewer channels", _channels, _show_channels)
-LEARNING = Section(
-    "Learning curve", lambda p: {"learning": studies.learning_curve(p.trials)}, _show_learning
-)
+LEARNING = Section("Learning curve", _learning, _show_learning)

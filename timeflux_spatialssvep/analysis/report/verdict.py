@@ -125,7 +125,7 @@ def _gains(tables: Tables, accuracy: float) -> Iterator[str]:
         luck = chance + 2 * (chance * (1 - chance) / trials) ** 0.5
         if len(half) and curve.iloc[-1] >= max(half.iloc[-1] + 0.03, luck):
             yield (
-                f"Calibrate for longer. The CCA decoder still rose from {half.iloc[-1]:.0%} "
+                f"Calibrate for longer. The accuracy still rose from {half.iloc[-1]:.0%} "
                 f"with {half.index[-1]} trials a target to {curve.iloc[-1]:.0%} with "
                 f"{curve.index[-1]}."
             )
@@ -133,7 +133,7 @@ def _gains(tables: Tables, accuracy: float) -> Iterator[str]:
         nested = tables["subsets"].groupby("targets")["nested"].mean()
         if len(good := nested[nested >= max(0.8, accuracy + 0.05)]):
             yield (
-                f"Use fewer targets. With the best {good.index[-1]}, the CCA decoder is right "
+                f"Use fewer targets. With the best {good.index[-1]}, the decoder is right "
                 f"{good.iloc[-1]:.0%} of the time (nested)."
             )
     if "best_length" in tables and accuracy >= _USABLE:
@@ -141,7 +141,7 @@ def _gains(tables: Tables, accuracy: float) -> Iterator[str]:
         whole = tables["lengths"].groupby("person").last().mean(numeric_only=True)
         if best["nested_itr"] > 1.15 * whole["itr"] and best["nested"] >= accuracy - 0.1:
             yield (
-                "The whole window is not needed: shorten it, or keep early stopping on. The CCA "
+                "The whole window is not needed: shorten it, or keep early stopping on. The "
                 f"decoder gives {best['nested_itr']:.0f} bit/min at {best['nested_seconds']:.1f} s "
                 f"a selection (nested), and {whole['itr']:.0f} at {whole['seconds']:.1f} s. Both "
                 "count a gaze shift."
@@ -155,6 +155,6 @@ def _gains(tables: Tables, accuracy: float) -> Iterator[str]:
         ):
             which = f" ({five['five'].iloc[0]})" if len(five) == 1 else ", chosen for each person,"
             yield (
-                f"Five channels{which} would save time. With five, the CCA decoder gets "
+                f"Five channels{which} would save time. With five, the decoder gets "
                 f"{nested:.0%} (nested), and with all, {whole:.0%}."
             )

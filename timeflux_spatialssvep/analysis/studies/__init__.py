@@ -15,7 +15,9 @@ from .covert import (
     window_lengths,
 )
 from .dial import eliminate_channels, learning_curve, target_subsets, trial_lengths
+from .held_out import held_out_scores, restricted_targets, shortened_windows
 from .navigation import game_paths, games, topography_similarity
+from .refitting import ranked_channels, smaller_calibrations
 from .rings import ring_accuracy, ring_snr
 from .signals import single_trial_responses, snr_maps, spectra
 from .timing import dropped_trials, timing_quality
@@ -30,13 +32,18 @@ __all__ = [
     "feature_sets",
     "game_paths",
     "games",
+    "held_out_scores",
     "learning_curve",
     "permutation_test",
     "r_squared",
+    "ranked_channels",
     "refitted_permutation_test",
+    "restricted_targets",
     "ring_accuracy",
     "ring_snr",
+    "shortened_windows",
     "single_trial_responses",
+    "smaller_calibrations",
     "snr_maps",
     "spectra",
     "target_subsets",

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..fast import FastCCA
+from ..fast import FAST_DECODERS, FastCCA
 from ..trials import Trials, Unsupported
 from ..validation import Split, make_folds
 
@@ -32,11 +32,16 @@ def merit(scores: np.ndarray, codes: np.ndarray) -> np.ndarray:
     own = others[rows, codes].copy()
     others[rows, codes] = -1e9
     margin = own - others.max(axis=1)
-    return (margin > 0) + 1e-6 * margin / (np.abs(margin) + 10)
+    return (scores.argmax(axis=1) == codes) + 1e-6 * margin / (np.abs(margin) + 10)
 
 
-def paper_decoder(trials: Trials) -> FastCCA:
-    """Return CCA with plain LDA, or with shrinkage where there are under 4 trials a feature."""
+def paper_decoder(trials: Trials, name: str | None = None) -> FastCCA:
+    """Return the named CCA decoder. By default, its LDA is shrunk with under 4 trials a feature."""
+    if name not in (None, *FAST_DECODERS):
+        raise ValueError(
+            f"This study takes {' or '.join(FAST_DECODERS)}, not {name!r}. "
+            "For any other decoder, start from held_out_scores."
+        )
     channels = len(trials.channels)
     features = len(trials.counts) * min(channels, 6 * len(trials.frequencies))
     if channels > _MOST_CHANNELS:
@@ -49,7 +54,8 @@ def paper_decoder(trials: Trials) -> FastCCA:
             f"The papers' decoder would have {features} features, and this study is limited to "
             f"{_MOST_FEATURES}. Choose fewer classes with --events."
         )
-    return FastCCA.of(trials, "cca-lda" if trials.count >= 4 * features else "cca-shrinkage")
+    suited = "cca-lda" if trials.count >= 4 * features else "cca-shrinkage"
+    return FastCCA.of(trials, name or suited)
 
 
 def window_ends(trials: Trials) -> list[float]:

@@ -1,68 +1,56 @@
 """The studies of Maye, Zhang and Engel (2017), with their CCA decoder.
 
 Choices are scored on contiguous folds where the paper leaves one trial out, so that they can be
-nested. Each table's `decoder` says whether the LDA is plain or, for want of trials, shrunk.
+nested. `decoder` is `cca-lda` or `cca-shrinkage`. By default, the LDA is shrunk only for want of
+trials, and each table's `decoder` says which it was.
 """
 
-import itertools
+import functools
 import math
 
 import numpy as np
 import pandas as pd
 
-from ...metrics import itr
 from ..fast import FastCCA, lda_scores
-from ..trials import Trials, Unsupported, gaze_shift
+from ..trials import Trials, Unsupported
 from ..validation import Split, make_folds
-from ._shared import merit, nested_folds, paper_decoder, window_ends
+from ._choices import (
+    Merits,
+    Subset,
+    check_subsets,
+    ends_to_try,
+    length_tables,
+    subset_codes,
+    subset_table,
+)
+from ._shared import merit, nested_folds, paper_decoder
 
-Subset = tuple[int, ...]
-_EXHAUSTIVE = 9  # with more targets, they are dropped one by one
 _ONE_BY_ONE = 32  # with more channels, a quarter go at a time
 
 
-def target_subsets(trials: Trials, folds: int = 5) -> pd.DataFrame:
+def target_subsets(trials: Trials, folds: int = 5, decoder: str | None = None) -> pd.DataFrame:
     """Find the best subset of each number of `targets`, from 2 to all.
 
     Returns `best` (the labels chosen on all trials), the `optimistic` and `nested` accuracy,
     `chance`, and both ITRs with the `seconds` that they count: the window's end plus a gaze shift.
     """
-    if (classes := len(trials.counts)) < 3:
-        raise Unsupported("Two targets have no subsets.")
-    nested, fast = nested_folds(trials, folds), paper_decoder(trials)
-    outer = [(fast.features(train), train, test) for (train, test), _ in nested]
-    best = _best_subsets(fast, outer)
-    held_out: dict[int, list[bool]] = {size: [] for size in best}
-    for fitted, (_, inner) in zip(outer, nested, strict=True):
-        chosen = _best_subsets(fast, [(fast.features(train), train, test) for train, test in inner])
-        for size, subset in chosen.items():
-            held_out[size].extend(_subset_merits(fast, [fitted], subset) > 0.5)
-    rows, seconds = [], trials.window[1] + gaze_shift(trials.paradigm)
-    for size in range(2, classes + 1):
-        optimistic = float(np.mean(_subset_merits(fast, outer, best[size]) > 0.5))
-        honest = float(np.mean(held_out[size])) if held_out[size] else np.nan
-        row = {
-            "targets": size,
-            "best": ", ".join(trials.in_order(fast.classes[list(best[size])].tolist())),
-            "optimistic": optimistic,
-            "nested": honest,
-            "chance": 1 / size,
-            "optimistic_itr": itr(optimistic, size, seconds),
-            "nested_itr": itr(honest, size, seconds) if held_out[size] else np.nan,
-            "seconds": seconds,
-            "decoder": fast.decoder,
-        }
-        rows.append(row)
-    return pd.DataFrame(rows)
+    check_subsets(trials)
+    nested, fast = nested_folds(trials, folds), paper_decoder(trials, decoder)
+
+    def merits(splits: list[Split]) -> Merits:
+        fitted = [(fast.features(train), train, test) for train, test in splits]
+        return functools.partial(_subset_merits, fast, fitted)
+
+    inner = (merits(splits) for _, splits in nested)
+    return subset_table(trials, fast.decoder, inner, [merits([split]) for split, _ in nested])
 
 
 def _subset_merits(
     fast: FastCCA, fitted: list[tuple[np.ndarray, np.ndarray, np.ndarray]], subset: Subset
 ) -> np.ndarray:
     """Score a subset's trials. A class's filters do not depend on the other classes."""
-    codes = np.full(len(fast.classes), -1)
-    codes[list(subset)] = range(len(subset))
-    codes, merits, shrink = codes[fast.codes], [], fast.decoder == "cca-shrinkage"
+    codes = subset_codes(fast.codes, len(fast.classes), subset)
+    merits, shrink = [], fast.decoder == "cca-shrinkage"
     for features, train, test in fitted:
         train, test = train[codes[train] >= 0], test[codes[test] >= 0]
         own = features.take(subset, axis=1).reshape(len(features), -1)
@@ -71,59 +59,26 @@ def _subset_merits(
     return np.concatenate(merits)
 
 
-def _best_subsets(
-    fast: FastCCA, fitted: list[tuple[np.ndarray, np.ndarray, np.ndarray]]
-) -> dict[int, Subset]:
-    def mean_merit(subset: Subset) -> float:
-        merits = _subset_merits(fast, fitted, subset)
-        return merits.mean() if len(merits) else -1
-
-    count = len(fast.classes)
-    best = {count: tuple(range(count))}
-    for size in range(count - 1, 1, -1):
-        pool = best[count if count <= _EXHAUSTIVE else size + 1]
-        best[size] = max(itertools.combinations(pool, size), key=mean_merit)
-    return best
-
-
-def trial_lengths(trials: Trials, folds: int = 5) -> tuple[pd.DataFrame, pd.DataFrame]:
+def trial_lengths(
+    trials: Trials, folds: int = 5, decoder: str | None = None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Refit with the window ending ever sooner.
 
     Returns two tables. The first has the `accuracy` and `itr` for each `end`, with the `seconds`
     that the ITR counts: the end plus a gaze shift. The second has the `end` with the highest ITR,
     and that ITR, `optimistic` and `nested`.
     """
-    if len(ends := window_ends(trials)) < 2:
-        raise Unsupported("The window is too short to shorten.")
-    nested, classes = nested_folds(trials, folds), len(trials.counts)
-    seconds = np.array(ends) + gaze_shift(trials.paradigm)
-    hits, inside = [], []
+    ends, nested = ends_to_try(trials), nested_folds(trials, folds)
+    inner, outer = [], []
     for end in ends:
-        fast = paper_decoder(trials.until(end))
-        hits.append(fast.hits([split for split, _ in nested]))
-        inside.append([fast.hits(inner).mean() for _, inner in nested])
-    accuracy, rate = np.mean(hits, axis=1), np.vectorize(itr)
-    rates = rate(accuracy, classes, seconds)
-    # Of equal ITRs, as at chance, the longest window is kept.
-    best = len(ends) - 1 - rates[::-1].argmax()
-    picks = len(ends) - 1 - rate(inside, classes, seconds[:, None])[::-1].argmax(axis=0)
-    picks = np.repeat(picks, [len(test) for (_, test), _ in nested])
-    honest = np.array(hits)[picks, range(len(picks))].mean()
-    curve = {"end": ends, "accuracy": accuracy, "itr": rates, "seconds": seconds}
-    choice = {
-        "end": ends[best],
-        "optimistic": accuracy[best],
-        "optimistic_itr": rates[best],
-        "seconds": seconds[best],
-        "nested": honest,
-        "nested_itr": itr(honest, classes, seconds[picks].mean()),
-        "nested_seconds": seconds[picks].mean(),
-    }
-    about = {"chance": 1 / classes, "decoder": fast.decoder}
-    return pd.DataFrame(curve | about), pd.DataFrame([choice | about])
+        fast = paper_decoder(trials.until(end), decoder)
+        inner.append([fast.hits(splits).mean() for _, splits in nested])
+        outer.append([fast.hits([split]) for split, _ in nested])
+    by_fold = ([np.array(fold) for fold in zip(*side, strict=True)] for side in (inner, outer))
+    return length_tables(trials, fast.decoder, *by_fold)
 
 
-def eliminate_channels(trials: Trials, folds: int = 5) -> pd.DataFrame:
+def eliminate_channels(trials: Trials, folds: int = 5, decoder: str | None = None) -> pd.DataFrame:
     """Drop the channel that is missed least, again and again, until three are left.
 
     Returns, for each number of `channels`, the `optimistic` and `nested` accuracy, and the names
@@ -131,7 +86,7 @@ def eliminate_channels(trials: Trials, folds: int = 5) -> pd.DataFrame:
     """
     if len(trials.channels) < 4:
         raise Unsupported(f"There are only {len(trials.channels)} channels.")
-    nested, fast = nested_folds(trials, folds), paper_decoder(trials)
+    nested, fast = nested_folds(trials, folds), paper_decoder(trials, decoder)
     outer = [split for split, _ in nested]
     paths, rows = [_elimination(fast, inner) for _, inner in nested], []
     for step, kept in enumerate(_elimination(fast, outer)):
@@ -165,7 +120,9 @@ def _elimination(fast: FastCCA, splits: list[Split]) -> list[list[int]]:
     return path
 
 
-def learning_curve(trials: Trials, predictions: int = 500) -> pd.DataFrame:
+def learning_curve(
+    trials: Trials, predictions: int = 500, decoder: str | None = None
+) -> pd.DataFrame:
     """Draw ever more trials of each target at random, and leave one out among them.
 
     Each size is drawn until it rests on `predictions`, at most the paper's 100 times. Returns the
@@ -173,7 +130,7 @@ def learning_curve(trials: Trials, predictions: int = 500) -> pd.DataFrame:
     """
     if (fewest := min(trials.counts.values())) < 5:
         raise Unsupported(f"It needs 5 trials of each target, and one has only {fewest}.")
-    fast, rng = paper_decoder(trials), np.random.default_rng(0)
+    fast, rng = paper_decoder(trials, decoder), np.random.default_rng(0)
     pools = [np.unique(trials.groups[trials.labels == label]) for label in trials.classes]
     sizes = [size for size in (4, 6, 10, 15, 20, 30, 40) if size < 0.9 * fewest]
     rows = []

@@ -40,8 +40,9 @@ def _data(events: list[Event], label: str) -> Iterator[dict]:
 def games(trials: Trials) -> pd.DataFrame:
     """Return a row for each finished `game`: `won`, `steps`, `seconds`, `accuracy` and `itr`.
 
-    As in the paper, a step counts as right if it nears the goal, which is a lower bound, and the
-    ITR counts only the EEG of a step (`itr_seconds`). `minutes` is the time played so far.
+    The intent is unknown, so these two are the paper's estimates: `accuracy` is the share of steps
+    that neared the goal, and `itr` is the bit rate that would follow if exactly those were meant.
+    It counts only the EEG of a step (`itr_seconds`). `minutes` is the time played so far.
     """
     rows, played = [], 0.0
     start = (trials.paradigm.timing if trials.paradigm else trials).window[0]
