@@ -1,11 +1,9 @@
 import { run } from "../shared/app.js";
 
 run({
-  intro:
-    "Choose by attention alone. Keep your eyes on the white point, and follow either the blue " +
-    "or the red dots with your mind.",
-  calibration: "Keep your eyes on the centre. Attend to the dots of the colour shown.",
-  use: "Keep your eyes on the centre. Attend to the blue or the red dots.",
+  intro: { key: "covert_dots_intro" },
+  calibration: { key: "covert_dots_calibration" },
+  use: { key: "covert_dots_use" },
   frame(view, { session, shell }) {
     // The cue is gone for the second half of its time, so that it leaves no after-image.
     const cue = view?.cueing && view.seconds < view.trial.cue / 2 ? view.trial.target : null;

@@ -1,16 +1,15 @@
 import { run } from "../shared/app.js";
 import { button, el, setText } from "../shared/dom.js";
 import { put } from "../shared/targets.js";
+import { say } from "../shared/words.js";
 
 /** The letter on each stimulus. @type {HTMLElement[]} */
 let letters = [];
 
 run({
-  intro:
-    "Choose by attention alone. Keep your eyes on the cross, attend to the letters on one side, " +
-    "and count the X's there.",
-  calibration: "Keep your eyes on the cross. Count the X's on the side that the arrow shows.",
-  use: "Keep your eyes on the cross. Attend to the letters on the side that you want.",
+  intro: { key: "covert_sides_intro" },
+  calibration: { key: "covert_sides_calibration" },
+  use: { key: "covert_sides_use" },
 
   mount({ session, shell }) {
     letters = session.paradigm.stimuli.map(() => el("div", { class: "mark letter" }));
@@ -32,7 +31,11 @@ run({
     });
     const label = view?.cueing ? view.trial.target : session.state?.feedback?.target;
     const side = Math.sign(stimuli.find(({ target }) => label && target === label)?.x ?? 0);
-    const warning = view?.cueing && view.trial.mode !== "eog" && view.seconds < view.trial.cue / 2;
+    const warning =
+      view?.cueing &&
+      view.trial.mode !== "eog" &&
+      session.state?.phase !== "away" &&
+      view.seconds < view.trial.cue / 2;
     const sign = warning ? "warning" : ["left", "", "right"][side + 1];
     if (shell.stage.dataset.sign !== sign) shell.stage.dataset.sign = sign;
   },
@@ -40,8 +43,7 @@ run({
   render({ app: { last }, question, phase }, { shell }) {
     // It stays until the next question, since nobody can read it while fixating.
     if (question || phase !== "calibration") setText(shell.extra, "");
-    else if (last)
-      setText(shell.extra, `Last count: you said ${last.answer}, and it was ${last.truth}.`);
+    else if (last) setText(shell.extra, say("covert_sides_last", last));
   },
 
   panel({ question }, { send }) {
@@ -52,7 +54,7 @@ run({
     return {
       key: question,
       content: () => [
-        el("h2", {}, "How many X's did you count?"),
+        el("h2", {}, say("covert_sides_question")),
         el("div", { class: "keypad" }, ...Array.from({ length: 15 }, key)),
       ],
     };

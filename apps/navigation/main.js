@@ -2,6 +2,7 @@
 
 import { run } from "../shared/app.js";
 import { el, fill } from "../shared/dom.js";
+import { say } from "../shared/words.js";
 import { roundCard } from "./cards.js";
 import { chart, Sea } from "./sea.js";
 
@@ -9,11 +10,9 @@ const MOVES = { N: [0, 1], E: [1, 0], S: [0, -1], W: [-1, 0] };
 const sea = new Sea();
 
 run({
-  intro:
-    "Sail to the lighthouse before your steps run out. Look at N, E, S or W to sail one step " +
-    "that way, and mind the islands.",
-  calibration: "Look at the yellow compass point.",
-  use: "Look at a compass point to sail that way.",
+  intro: { key: "navigation_intro" },
+  calibration: { key: "navigation_calibration" },
+  use: { key: "navigation_use" },
 
   mount({ shell, session }) {
     shell.stage.prepend(sea.node);
@@ -27,8 +26,8 @@ run({
     shell.stage.style.setProperty("--tile", `${Math.floor(room / 14)}px`);
   },
 
-  render({ app, feedback, phase }, { shell }) {
-    const game = app.position && (phase === "use" || phase === "finished");
+  render({ app, feedback, phase, study }, { shell }) {
+    const game = app.position && (phase === "use" || (phase === "finished" && !study));
     shell.stage.classList.toggle("playing", Boolean(game));
     if (!game) return fill(shell.extra, null, () => []);
     play(/** @type {Game} */ (app), feedback?.target ?? null, shell);
@@ -45,7 +44,11 @@ run({
       setTimeout(() => page.render(), wait + 1);
       return null;
     }
-    return { key: [game.round, state.phase], content: () => roundCard(game, state, page) };
+    return {
+      key: [game.round, state.phase],
+      content: () => roundCard(game, state, page),
+      kind: "round",
+    };
   },
 });
 
@@ -63,10 +66,15 @@ function play(game, heading, shell) {
     el(
       "div",
       { class: "voyage" },
-      el("strong", {}, `Round ${round} of ${rounds}`),
+      el("strong", {}, say("navigation_round", { round, rounds })),
       el("progress", { value: limit - steps, max: limit }),
-      el("p", { class: "quiet" }, `${limit - steps} of ${limit} steps left`),
-      el("p", { class: "quiet" }, `${game.summary.won} won`, game.blocked && " · Ran aground!"),
+      el("p", { class: "quiet" }, say("navigation_steps_left", { left: limit - steps, limit })),
+      el(
+        "p",
+        { class: "quiet" },
+        say("navigation_won", { count: game.summary.won }),
+        game.blocked && ` · ${say("navigation_aground")}`,
+      ),
     ),
   ]);
 }

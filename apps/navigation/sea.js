@@ -3,6 +3,7 @@
 /** @import { Game, Point } from "../shared/messages" */
 
 import { el, fill, svg } from "../shared/dom.js";
+import { say } from "../shared/words.js";
 
 const ISLANDS = ["rocks", "palm", "pines"];
 
@@ -57,7 +58,10 @@ export function chart({ obstacles, goal, position, path }) {
   const dot = (kind, r) => (place) =>
     svg("circle", { class: kind, cx: place[0], cy: -place[1], r });
   const viewBox = [-reach, -reach, 2 * reach, 2 * reach].join(" ");
-  const label = `The lighthouse is ${goal[0] - position[0]} east and ${goal[1] - position[1]} north`;
+  const label = say("navigation_chart", {
+    east: goal[0] - position[0],
+    north: goal[1] - position[1],
+  });
   return svg(
     "svg",
     { class: "chart", viewBox, role: "img", "aria-label": label },

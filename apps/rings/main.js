@@ -1,10 +1,9 @@
 import { run } from "../shared/app.js";
 
 run({
-  intro:
-    "One small disc flickers. Look at any of the sixteen points round it to choose that point.",
-  calibration: "Look at the red point.",
-  use: "Look at the point that you want.",
+  intro: { key: "rings_intro" },
+  calibration: { key: "rings_calibration" },
+  use: { key: "rings_use" },
   layout(geometry, { session, shell }) {
     // The points are too small to hold their labels, which stand further out.
     for (const { label, x, y } of session.paradigm.targets) {

@@ -2,13 +2,14 @@
 
 /** @import { State, Welcome } from "./messages" */
 /** @import { Device } from "./device.js" */
-/** @import { Panel } from "./panels.js" */
+/** @import { Panel } from "./cards.js" */
 /** @import { View } from "./trials.js" */
 
 import * as browser from "./device.js";
-import { fill } from "./dom.js";
+import { el, fill } from "./dom.js";
 import { Geometry } from "./geometry.js";
 import { Link } from "./link.js";
+import { Pairing } from "./pairing.js";
 import { choosePanel } from "./panels.js";
 import { Patches } from "./patches.js";
 import { followPointer } from "./pointer.js";
@@ -17,12 +18,16 @@ import { Session } from "./session.js";
 import { brightnessSetup, screenSetup } from "./setup.js";
 import { Shell } from "./shell.js";
 import { Targets } from "./targets.js";
+import { afterTone, awaitsTone, playTone, unlockTone } from "./tone.js";
+import { isolated, say, useTexts } from "./words.js";
+
+/** @typedef {string | {key: string}} Words The words themselves, or their key in the texts. */
 
 /**
  * @typedef {object} App
- * @property {string} intro Shown above the warning.
- * @property {string} [calibration] What to do during calibration.
- * @property {string} [use] What to do in use.
+ * @property {Words} intro Shown above the warning.
+ * @property {Words} [calibration] What to do when a target is cued.
+ * @property {Words} [use] What to do in use.
  * @property {(page: Page) => void} [mount] Add elements, once.
  * @property {(geometry: Geometry, page: Page) => void} [layout] The sizes have changed.
  * @property {(state: State, page: Page) => void} [render] The state has changed.
@@ -36,18 +41,53 @@ export function run(app) {
   let page;
   /** @type {string | undefined} */
   let first;
+  let unused = false;
+  const pairing = new Pairing(() => (unused ? showUnused(pairing) : page?.render()));
+
+  /** @param {Welcome} welcome */
+  const greet = (welcome) => {
+    const { paradigm, texts, simulated, role } = welcome;
+    const host = JSON.stringify([paradigm, texts, simulated]);
+    const usable = paradigm && paradigm.rules !== "external" && texts;
+    // Another paradigm or language needs a new page, and new consent.
+    if (!usable || unused || host !== (first ??= host)) {
+      page?.close();
+      page = undefined;
+      first = "";
+      if (usable) return afterTone(() => location.reload());
+      if (texts) adopt(texts);
+      unused = true;
+      return showUnused(pairing);
+    }
+    adopt(texts);
+    page ??= new Page(app, welcome, link, pairing);
+    page.session.welcome(role);
+  };
+
   const link = new Link("display", (command, payload) => {
     if (command === "welcome") {
-      // A host that came back with another paradigm needs a new page, and new consent.
-      const host = JSON.stringify([payload.paradigm, payload.simulated]);
-      if (host !== (first ??= host)) return location.reload();
-      page ??= new Page(app, payload, link);
-      page.session.welcome(payload.role);
-    } else if (command === "state") page?.session.update(payload);
-    else if (command === "lost") page?.session.lost();
+      pairing.linked();
+      greet(payload);
+    } else if (command === "lost") {
+      pairing.lost();
+      page?.session.lost();
+    } else if (command === "state") page?.update(payload);
     else if (command === "evidence") return page?.targets.weigh(payload);
     page?.render();
   });
+}
+
+/** @param {Welcome["texts"]} texts */
+function adopt(texts) {
+  useTexts(texts);
+  Object.assign(document.documentElement, { lang: texts.language, dir: texts.direction });
+}
+
+/** In place of the whole page, in a run that has no display. @param {Pairing} pairing */
+function showUnused({ refused }) {
+  const title = el("h2", {}, say(refused ? "unpaired_title" : "unused_title"));
+  const text = el("p", {}, say(refused ? "unpaired" : "unused"));
+  document.body.replaceChildren(el("section", { class: "card alone" }, title, text));
 }
 
 export class Page {
@@ -60,10 +100,12 @@ export class Page {
   #patches;
   #rest = new RestCue();
   #rendered = "";
+  #closed = false;
 
-  /** @param {App} app @param {Welcome} welcome @param {Link} link */
-  constructor(app, welcome, link) {
+  /** @param {App} app @param {Welcome} welcome @param {Link} link @param {Pairing} pairing */
+  constructor(app, welcome, link, pairing) {
     this.app = app;
+    this.pairing = pairing;
     this.#link = link;
     this.send = link.send;
     this.session = new Session(welcome, link.send);
@@ -83,8 +125,35 @@ export class Page {
   /** @param {number} contrast */
   start(contrast) {
     this.session.start(contrast);
+    // WebKit's fullscreen request uses up the press, so whatever else needs it comes first.
+    browser.keepAwake(true);
+    if (this.session.state?.study) unlockTone();
     browser.enterFullscreen();
     this.render();
+  }
+
+  /** @param {State} state */
+  update(state) {
+    const { session } = this;
+    if (session.role === "display" && awaitsTone(session.state) && !awaitsTone(state)) playTone();
+    session.update(state);
+  }
+
+  /** End any flicker for good, since the host has moved on to something else. */
+  close() {
+    if (this.session.role === "display" && awaitsTone(this.session.state)) playTone();
+    this.session.close();
+    this.#draw();
+    this.shell.card.hidden = true;
+    browser.keepAwake(false);
+    delete document.body.dataset.card;
+    this.#closed = true;
+  }
+
+  /** The app's own words, if it has any. @param {"intro" | "calibration" | "use"} name */
+  words(name) {
+    const words = this.app[name];
+    return typeof words === "object" ? say(words.key) : words && isolated(words);
   }
 
   stop = () => {
@@ -108,6 +177,7 @@ export class Page {
   };
 
   render() {
+    if (this.#closed) return;
     const { session, shell, device } = this;
     this.#draw();
     browser.keepAwake(session.contrast !== null && !document.hidden);
@@ -117,10 +187,12 @@ export class Page {
       this.#setup === "screen"
         ? screenSetup(device, this.remember)
         : brightnessSetup(device, session.paradigm.screen.gamma, this.remember);
-    const panel = this.#setup ? { key: this.#setup, content: setup } : choosePanel(this);
+    const step = this.#setup;
+    const panel = step ? { key: step, content: setup, kind: step } : choosePanel(this);
     fill(shell.card, panel?.key, () => panel?.content() ?? []);
     shell.card.hidden = !panel;
     document.body.classList.toggle("covered", Boolean(panel));
+    document.body.dataset.card = panel?.kind ?? "";
   }
 
   #listen() {
@@ -128,13 +200,13 @@ export class Page {
     addEventListener("keydown", (event) => event.key === "Escape" && this.stop());
     browser.onFullscreenExit(this.stop);
     document.addEventListener("visibilitychange", () => {
-      if (document.hidden) session.hide();
+      if (document.hidden && !this.#closed) session.hide();
       this.render();
     });
     new ResizeObserver(() => this.#layout()).observe(shell.field);
     screen.orientation?.addEventListener("change", () => this.#layout());
     if (!session.simulated) return;
-    const steerable = () => session.state?.phase === "use" && shell.card.hidden;
+    const steerable = () => session.state?.phase === "use" && shell.card.hidden && !this.#closed;
     followPointer(shell.field, () => (steerable() ? this.#geometry : null), this.send);
   }
 
@@ -156,6 +228,7 @@ export class Page {
 
   /** @param {number} time */
   #frame = (time) => {
+    if (this.#closed) return;
     requestAnimationFrame(this.#frame);
     const { session } = this;
     session.frame(time, performance.now() - this.#link.heard);
@@ -174,7 +247,7 @@ export class Page {
     this.#patches.paint(trials.view, { contrast, patchContrast, red: this.device.red });
     this.shell.stage.classList.toggle("flickering", Boolean(trials.view?.levels));
     this.targets.draw(trials.view, state);
-    this.#rest.draw(trials.view);
+    this.#rest.draw(state?.phase === "away" ? null : trials.view);
     this.app.frame?.(trials.view, this);
   }
 }

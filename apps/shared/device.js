@@ -1,10 +1,12 @@
 // What is remembered about this device, and the browser features that may be missing.
 
+import { pixelSize } from "./zoom.js";
+
 const KEY = "spatialssvep.device";
 
 /**
  * @typedef {object} Device
- * @property {number | null} density Device pixels a centimetre, once matched to a card.
+ * @property {number | null} density Pixels a centimetre, whatever the zoom, once matched to a card.
  * @property {number} distance From the eyes to the screen, in centimetres.
  * @property {number} red The luminance of red dots that looks as bright as full blue.
  * @property {boolean} gentle Whether low contrast was chosen.
@@ -39,7 +41,7 @@ export function saveDevice(device) {
 
 /** CSS pixels a centimetre, at any zoom. @param {Device} device */
 export function pixelsPerCm({ density }) {
-  return density ? density / devicePixelRatio : 96 / 2.54;
+  return density ? density / pixelSize() : 96 / 2.54;
 }
 
 /** The step of the browser's timer, in milliseconds. */

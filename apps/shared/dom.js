@@ -1,5 +1,7 @@
 // Builds elements. Strings always become text, never markup.
 
+import { say } from "./words.js";
+
 /** @typedef {Node | string | false | null | undefined} Child */
 /** @typedef {Record<string, string | number | boolean | ((event: any) => unknown)>} Attributes */
 
@@ -50,7 +52,7 @@ export function button(text, click, kind = "") {
 
 /** A button that takes two presses, where a slip would cost minutes. @param {string} text @param {() => unknown} click */
 export function carefulButton(text, click) {
-  const question = "Press again";
+  const question = say("press_again");
   /** @type {HTMLButtonElement} */
   const node = button(text, () => {
     const sure = node.textContent === question;

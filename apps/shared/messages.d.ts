@@ -40,9 +40,19 @@ export interface Paradigm {
   decoding: { stop: number | null };
 }
 
+/** The participant's words. `labels` holds what is shown for a target, if not its label. */
+export interface Texts {
+  language: string;
+  direction: "ltr" | "rtl";
+  title: string;
+  words: Record<string, string>;
+  labels: Record<string, string>;
+}
+
 export interface Welcome {
   role: Role;
   paradigm: Paradigm;
+  texts: Texts;
   simulated: boolean;
 }
 

@@ -1,10 +1,18 @@
+// Phases and progress, in the operator's English. The display's words are in graphs/texts.
+
 /** What each phase of a run is called. @type {Record<import("./messages").State["phase"], string>} */
 export const PHASES = {
+  instructions: "Instructions",
   eog: "Eye calibration",
   calibration: "Calibration",
   training: "Learning",
   result: "Calibrated",
+  test: "Cued test",
   use: "In use",
+  away: "Looking away",
+  rest: "Resting",
+  rating: "Rating",
+  break: "Break",
   timing: "Measuring",
   finished: "Finished",
 };

@@ -11,6 +11,12 @@ const CONSENT_MS = 60_000;
 const JUMP_MS = 250;
 const HIDDEN = "The display's tab is hidden. Bring it to the front.";
 
+/** Tells a pause from the next, even of the same kind. @param {State | null} state */
+function pauseName(state) {
+  const block = state?.study?.blocks.find((each) => each.state === "current");
+  return `${state?.pause?.kind} ${block?.number} ${block?.attempt}`;
+}
+
 export class Session {
   /** The contrast that the viewer agreed to; null without consent. @type {number | null} */
   contrast = null;
@@ -66,10 +72,16 @@ export class Session {
     this.trials.spoil("the link to the host was lost");
   }
 
+  /** The consent was to a paradigm that the host no longer runs. */
+  close() {
+    this.role = "observer";
+    this.#withdraw("the paradigm changed");
+  }
+
   /** @param {State} state */
   update(state) {
     const { pause } = state;
-    if (pause && pause.kind !== this.state?.pause?.kind)
+    if (pause && pauseName(state) !== pauseName(this.state))
       this.pauseEnds = performance.now() + 1000 * pause.seconds;
     this.state = state;
     if (this.role !== "display") return;

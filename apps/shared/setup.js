@@ -5,6 +5,8 @@
 import { pixelsPerCm, RANGES } from "./device.js";
 import { button, el } from "./dom.js";
 import { shade } from "./waveform.js";
+import { say, sayWith } from "./words.js";
+import { pixelSize } from "./zoom.js";
 
 /** The long and short edges of a bank card (ISO/IEC 7810 ID-1), in centimetres. */
 const CARD = [8.56, 5.398];
@@ -28,7 +30,13 @@ function slider(name, range, change) {
     return el("button", { type: "button", "aria-label": word, click }, sign);
   };
   changed();
-  return el("div", { class: "slider" }, nudge("−", "Less", -1), input, nudge("+", "More", 1));
+  return el(
+    "div",
+    { class: "slider" },
+    nudge("−", say("less"), -1),
+    input,
+    nudge("+", say("more"), 1),
+  );
 }
 
 /** @param {Device} device @param {(changes: Partial<Device>) => void} done */
@@ -36,7 +44,7 @@ export function screenSetup(device, done) {
   const card = el("div", { class: "bank-card" });
   let width = 0;
   const range = { min: 160, max: 720, step: 1, value: Math.round(CARD[0] * pixelsPerCm(device)) };
-  const size = slider("Card size", range, (value) => {
+  const size = slider(say("card_size"), range, (value) => {
     width = value;
     card.style.width = `${width}px`;
     card.style.height = `${(width * CARD[1]) / CARD[0]}px`;
@@ -47,19 +55,19 @@ export function screenSetup(device, done) {
   /** @param {Event} event */
   const submit = (event) => {
     event.preventDefault();
-    done({ density: (width / CARD[0]) * devicePixelRatio, distance: distance.valueAsNumber });
+    done({ density: (width / CARD[0]) * pixelSize(), distance: distance.valueAsNumber });
   };
   return [
-    el("h2", {}, "Set up this screen"),
-    el("p", {}, "Hold a bank card against the picture, and make the picture the same size."),
+    el("h2", {}, say("screen_title")),
+    el("p", {}, say("screen_text")),
     size,
     el("div", { class: "card-room" }, card),
     el(
       "form",
       { class: "actions", submit },
-      el("label", {}, "Eyes to screen ", distance, " cm"),
-      button("Cancel", () => done({})),
-      el("button", { class: "primary" }, "Save"),
+      el("label", {}, ...sayWith("distance", { field: distance })),
+      button(say("cancel"), () => done({})),
+      el("button", { class: "primary" }, say("save")),
     ),
   ];
 }
@@ -75,20 +83,20 @@ export function brightnessSetup(device, gamma, done) {
   const sample = el("div", { class: "brightness" });
   let { red } = device;
   const [min, max] = RANGES.red;
-  const level = slider("Brightness of red", { min, max, step: 0.01, value: red }, (value) => {
+  const level = slider(say("brightness_of_red"), { min, max, step: 0.01, value: red }, (value) => {
     red = value;
     sample.style.setProperty("--red", shade("red", red, gamma));
   });
   return [
-    el("h2", {}, "Match the brightness"),
-    el("p", {}, "Change the red until neither colour looks brighter and the borders are faintest."),
+    el("h2", {}, say("brightness_title")),
+    el("p", {}, say("brightness_text")),
     sample,
     level,
     el(
       "div",
       { class: "actions" },
-      button("Cancel", () => done({})),
-      button("Save", () => done({ red }), "primary"),
+      button(say("cancel"), () => done({})),
+      button(say("save"), () => done({ red }), "primary"),
     ),
   ];
 }

@@ -3,11 +3,13 @@
 /** @import { Page } from "./app.js" */
 /** @import { State } from "./messages" */
 
-import { button, el, fill, percent, setText } from "./dom.js";
+import { button, el, fill, setText } from "./dom.js";
 import { Log } from "./log.js";
-import { PHASES, progressText } from "./phases.js";
 import { COARSE_MS } from "./refresh.js";
-import { REST, REST_ADVICE } from "./rest.js";
+import { REST } from "./rest.js";
+import { labelText, number, say, share, title } from "./words.js";
+
+const COUNTED = ["eog", "calibration", "timing", "test"];
 
 export class Shell {
   /** Its origin is the middle of the field. */
@@ -16,8 +18,9 @@ export class Shell {
   field = el("main", {}, this.stage, this.card);
   /** For an app's own figures. */
   extra = el("div", { class: "extra" });
+  #part = el("p", { class: "quiet" });
   #phase = el("strong");
-  #advice = el("p");
+  #advice = el("p", { class: "advice" });
   #progress = el("div", { class: "progress" });
   #notes = el("div", { class: "notes", role: "status" });
   #steering = el("p", { class: "quiet" });
@@ -30,10 +33,10 @@ export class Shell {
   constructor(page) {
     const { paradigm, simulated } = page.session;
     this.#page = page;
-    this.#stop = button("Stop", page.stop, "stop");
+    this.#stop = button(say("stop"), page.stop, "stop");
     this.#stop.addEventListener("pointerdown", page.stop);
-    this.#clear = button("Clear", () => page.send("clear"), "small");
-    document.title = paradigm.title;
+    this.#clear = button(say("clear"), () => page.send("clear"), "small");
+    document.title = title();
     document.body.classList.toggle("with-photodiode", paradigm.screen.photodiode);
     document.body.replaceChildren(
       el(
@@ -42,10 +45,18 @@ export class Shell {
         el(
           "div",
           { class: "title" },
-          el("h1", {}, el("bdi", {}, paradigm.title)),
-          simulated && el("span", { class: "badge" }, "Simulated EEG"),
+          el("h1", {}, el("bdi", {}, title())),
+          simulated && el("span", { class: "badge" }, say("simulated")),
         ),
-        el("div", { class: "status" }, this.#phase, this.#advice, this.#progress, this.#steering),
+        el(
+          "div",
+          { class: "status" },
+          this.#part,
+          this.#phase,
+          this.#advice,
+          this.#progress,
+          this.#steering,
+        ),
         this.#notes,
       ),
       this.field,
@@ -57,7 +68,7 @@ export class Shell {
         el(
           "div",
           { class: "selections" },
-          el("div", { class: "heading" }, el("h2", {}, "Selections"), this.#clear),
+          el("div", { class: "heading" }, el("h2", {}, say("selections")), this.#clear),
           this.#log.node,
         ),
       ),
@@ -70,28 +81,29 @@ export class Shell {
     this.#stop.disabled = session.contrast === null;
     if (!state) return;
     document.body.dataset.phase = state.phase;
-    setText(this.#phase, PHASES[state.phase]);
+    const blocks = state.study?.blocks ?? [];
+    const part = blocks.findIndex((block) => block.state === "current") + 1;
+    setText(this.#part, part ? say("part", { number: part, total: blocks.length }) : "");
+    setText(this.#phase, say(`phase_${state.phase}`));
     setText(this.#advice, this.#advise(state));
     const { progress } = state;
-    const counting = ["eog", "calibration", "timing"].includes(state.phase);
+    const counting = COUNTED.includes(state.phase);
     fill(this.#progress, counting && progress, () => [
       counting && el("progress", { value: progress.done, max: progress.total || 1 }),
       counting && el("p", { class: "quiet" }, progressText(progress)),
     ]);
 
     const notes = [
-      ...state.problems.map((problem) => problem.text),
-      state.notice,
-      screen.timer > COARSE_MS &&
-        `This browser rounds time to ${screen.timer.toFixed(0)} ms, which blurs the phase. ` +
-          "Turn off its fingerprinting protection, or use a photodiode.",
+      ...state.problems.map((problem) => say("problem", { details: problem.text })),
+      state.notice && say("notice", { details: state.notice }),
+      screen.timer > COARSE_MS && say("coarse_timer", { step: number(screen.timer, 0) }),
     ];
+    const shrunk = screen.scale < 0.995;
     const size = [
-      screen.scale < 0.995 && `Shrunk to ${percent(screen.scale)} to fit.`,
+      shrunk && say("shrunk", { scale: share(screen.scale) }),
       !device.density
-        ? "Sizes are estimates until the screen is set up."
-        : screen.scale < 0.995 &&
-          `Sit ${(device.distance * screen.scale).toFixed(0)} cm away for the true angles.`,
+        ? say("sizes_estimated")
+        : shrunk && say("sit_closer", { distance: number(device.distance * screen.scale, 0) }),
     ];
     fill(this.#notes, [notes, size], () => [
       ...[...new Set(notes)].map((text) => text && el("p", { class: "note" }, text)),
@@ -99,23 +111,37 @@ export class Shell {
     ]);
 
     this.#clear.disabled = !state.selections.length || session.role !== "display";
+    this.#clear.hidden = state.phase === "test";
     this.#log.show(state.selections);
     const steering = session.simulated && state.phase === "use";
-    setText(
-      this.#steering,
-      steering ? "Point at a target to steer the simulated participant." : "",
-    );
+    setText(this.#steering, steering ? say("steering") : "");
   }
 
   /** @param {State} state */
-  #advise({ phase, pause, feedback, trial }) {
-    const { app, session } = this.#page;
-    if (session.contrast === null) return "This page is not flickering.";
-    if (pause?.kind === "round") return "Blink now.";
-    if (feedback && feedback.target === null) return "Nothing was selected.";
-    if (phase === "eog") return "Follow the mark with your eyes. Keep your head still.";
-    if (trial?.target === REST) return REST_ADVICE;
-    if (phase === "calibration") return app.calibration ?? "Look at the marked target.";
-    return phase === "use" ? (app.use ?? "Look at the target that you want.") : "";
+  #advise({ phase, pause, feedback, trial, card }) {
+    const page = this.#page;
+    if (page.session.contrast === null) return say("not_flickering");
+    if (card || pause?.kind === "score") return "";
+    if (phase === "away") return say("advice_away");
+    if (pause?.kind === "round") return say("blink");
+    if (feedback?.target === null) return say("nothing_selected");
+    if (phase === "test" && feedback?.intent) {
+      const [selected, cued] = [feedback.target, feedback.intent].map(labelText);
+      const right = feedback.target === feedback.intent;
+      return right ? say("test_right") : say("test_wrong", { selected, cued });
+    }
+    if (phase === "eog") return say("advice_eog");
+    if (phase === "timing") return say("advice_timing");
+    if (trial?.target === REST) return say("advice_rest");
+    if (phase === "use") return page.words("use") ?? say("advice_use");
+    const cued = phase === "calibration" || phase === "test";
+    return cued ? (page.words("calibration") ?? say("advice_calibration")) : "";
   }
+}
+
+/** @param {State["progress"]} progress A `total` of 0 is unknown. */
+function progressText({ done, total, open, dropped }) {
+  const key = !total ? "progress_so_far" : open ? "progress_at_most" : "progress";
+  const progress = say(key, { done, total });
+  return dropped ? say("progress_repeated", { progress, count: dropped }) : progress;
 }

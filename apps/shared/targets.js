@@ -7,6 +7,7 @@
 import { el, setText, svg } from "./dom.js";
 import { ease, fullness } from "./evidence.js";
 import { REST } from "./rest.js";
+import { labelText } from "./words.js";
 
 /** A place to look at, with a ring that fills. */
 class Mark {
@@ -22,7 +23,7 @@ class Mark {
       this.#arc,
     );
     this.target = target;
-    this.text = el("bdi", {}, target.label);
+    this.text = el("bdi", {}, labelText(target.label));
     this.node = el("div", { class: `mark ${kind}`, "data-label": target.label }, ring, this.text);
   }
 
@@ -64,7 +65,7 @@ export class Targets {
   /** @param {Geometry} geometry */
   layout(geometry) {
     const size = geometry.width(this.#paradigm.target_size);
-    const words = this.#marks.some(({ target }) => target.label.length > 2);
+    const words = this.#marks.some(({ target }) => labelText(target.label).length > 2);
     this.#geometry = geometry;
     this.node.style.setProperty("--size", `${size}px`);
     for (const { node, text, target } of this.#marks) {
@@ -99,12 +100,16 @@ export class Targets {
     const seconds = going ? view.seconds - last.seconds : null;
     const cued = view?.trial.target === REST ? null : view?.trial.target;
     const chosen = state?.feedback?.target;
+    const asked = state?.phase === "test" ? state.feedback?.intent : null;
+    const wrong = Boolean(asked) && asked !== chosen;
     for (const mark of this.#marks) {
       const { label } = mark.target;
       mark.advance(seconds);
       mark.node.classList.toggle("cued", label === cued);
       mark.node.classList.toggle("chosen", label === chosen);
-      mark.node.classList.toggle("meant", !cued && label === state?.intent);
+      mark.node.classList.toggle("wrong", wrong && label === chosen);
+      mark.node.classList.toggle("asked", wrong && label === asked);
+      mark.node.classList.toggle("meant", !cued && !asked && label === state?.intent);
     }
     const fixation = this.#fixation;
     const eog = view?.trial.mode === "eog";
@@ -115,10 +120,11 @@ export class Targets {
     const [x, y] = (jumped && view.trial.gaze) || [0, 0];
     put(fixation.node, this.#geometry.place(x, y));
     const word = (view?.cueing ? cued : chosen) ?? "";
-    setText(fixation.text, word);
+    setText(fixation.text, labelText(word));
     if (fixation.node.dataset.label !== word) fixation.node.dataset.label = word;
     fixation.node.classList.toggle("cued", Boolean(view?.cueing && cued));
     fixation.node.classList.toggle("chosen", Boolean(chosen));
+    fixation.node.classList.toggle("wrong", wrong);
     fixation.node.classList.toggle("resting", !view);
   }
 }

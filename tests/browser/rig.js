@@ -11,6 +11,8 @@
     /** How far the calendar is ahead of the page's clock. */
     calendar: 1.7e12,
     sent: [],
+    /** What the host answers to a plain request. */
+    status: 200,
 
     receive(command, payload) {
       socket.onmessage({ data: JSON.stringify({ command, payload }) });
@@ -43,6 +45,7 @@
   };
   Date.now = () => rig.now + rig.calendar;
   window.requestAnimationFrame = (call) => callbacks.push(call);
+  window.fetch = async () => ({ status: rig.status });
   window.WebSocket = class {
     static OPEN = 1;
     readyState = 1;

@@ -1,5 +1,7 @@
 """Screens, browsers and tablets as users have them."""
 
+import re
+
 import pytest
 from browsing import Rig, button, expect
 
@@ -18,6 +20,11 @@ OLD_SAFARI = """
         calls.push('awake');
         return {release: () => calls.push('released')};
     };
+"""
+
+SAFARI = """
+    Object.defineProperty(navigator, 'vendor', {value: 'Apple Computer, Inc.'});
+    Object.assign(window, {outerWidth: 1500, outerHeight: 1100});
 """
 
 
@@ -65,7 +72,7 @@ def test_prefixed_fullscreen_and_wake_lock_are_used_and_leaving_fullscreen_stops
     assert rig.flickers()
     page.evaluate("document.dispatchEvent(new Event('webkitfullscreenchange'))")
     assert not rig.flickers()
-    assert page.evaluate("calls") == ["fullscreen", "awake", "released"]
+    assert page.evaluate("calls") == ["awake", "fullscreen", "released"]
 
 
 @pytest.mark.parametrize("size", [(768, 1024), (1024, 768)])
@@ -108,3 +115,40 @@ def test_the_set_up_is_remembered_and_gives_true_sizes(page):
     # 25 pixels a centimetre, and 27 degrees at 40 cm are 19.2 cm.
     assert page.locator(".stimuli").bounding_box()["width"] == pytest.approx(480, abs=3)
     expect(page.get_by_role("status")).to_have_text("")
+
+
+def test_safaris_page_zoom_leaves_sizes_true(new_page):
+    page = new_page(1500, 1000)
+    page.add_init_script(SAFARI)
+    Rig(page, "dial")
+    button(page, "Set up screen").click()
+    page.get_by_label("Card size").fill("214")
+    button(page, "Save").click()
+    centimetre = "document.body.style.getPropertyValue('--cm')"
+    assert float(page.evaluate(centimetre)[:-2]) == pytest.approx(25)
+    page.set_viewport_size({"width": 1200, "height": 800})
+    page.wait_for_function(f"Math.abs(parseFloat({centimetre}) - 20) < 0.01", polling=20)
+
+
+def test_a_tablet_follows_the_host_and_says_when_it_is_unpaired(page):
+    page.add_init_script("const every = setInterval; setInterval = call => every(call, 20)")
+    rig = Rig(page, "dial").start()
+    rig.tell("lost", None)
+    expect(page.get_by_text("No link to the host")).to_be_visible()
+    rig.set(status=403)
+    expect(page.get_by_text("no longer paired")).to_be_visible()
+    rig.welcome()
+    rig.trial(id=1)
+    assert rig.flickers()
+
+    page.evaluate("window.disc = document.querySelector('.stimuli')")
+    rig.welcome(paradigm=None)
+    rig.trial(id=2)
+    expect(page.locator("body")).to_have_text(re.compile("^Nothing to show here[^…]*next run.$"))
+    assert len(set(rig.step(8, "disc.toDataURL()"))) == 1
+    with page.expect_event("load"):
+        rig.welcome()
+    rig.open()
+    expect(page.get_by_text("Photosensitivity warning")).to_be_visible()
+    with page.expect_event("load"):
+        rig.welcome(texts=rig.texts.model_dump() | {"language": "de"})

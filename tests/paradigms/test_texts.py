@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from timeflux_spatialssvep.locations import PAGES
 from timeflux_spatialssvep.paradigms import load_paradigm
 from timeflux_spatialssvep.paradigms.texts import ESSENTIAL, SHIPPED, load_texts, untranslated
 
@@ -94,3 +95,14 @@ def test_a_fault_names_the_file_the_key_and_the_reason(tmp_path, text, reason):
 def test_a_language_that_is_not_shipped_needs_a_file():
     with pytest.raises(ValueError, match="no texts in 'fr'. Choose from de, en, or give a YAML"):
         load_texts("fr", DIAL)
+
+
+def test_the_pages_and_the_catalogue_have_the_same_keys():
+    paths = [path for path in PAGES.glob("*/*.js") if path.parent.name != "operator"]
+    scripts = "".join(path.read_text(encoding="utf-8") for path in paths)
+    asked = re.findall(r'(?:\bsay\(|sayWith\(|quantity\(|key: )"(\w+)"', scripts)
+    assert set(asked) <= ENGLISH.words.keys()
+    composed = ("phase_", "intro_", "comfort_", "fatigue_")
+    assert not [k for k in ENGLISH.words if f'"{k}"' not in scripts and not k.startswith(composed)]
+    built_in = re.findall(r'(\w+): "(.*)",', scripts.split("BUILT_IN = {")[1].split("};")[0])
+    assert built_in and dict(built_in).items() <= ENGLISH.words.items()

@@ -5,6 +5,7 @@ from urllib.parse import urlsplit
 
 from timeflux_spatialssvep.locations import PAGES
 from timeflux_spatialssvep.paradigms import load_paradigm
+from timeflux_spatialssvep.paradigms.texts import load_texts
 from timeflux_spatialssvep.protocol.session import Session
 
 SCRIPTS = Path(__file__).resolve().parents[1] / "browser"
@@ -61,9 +62,10 @@ def selections(page, count):
 class Rig:
     """A page whose frames, clocks and messages come from the test (see browser/rig.js)."""
 
-    def __init__(self, page, app, changes=None, preset=None, role="display", **screen):
+    def __init__(self, page, app, changes=None, preset=None, role="display", texts=None, **screen):
         self.page, self.role = page, role
         self.paradigm = load_paradigm(app, preset, changes)
+        self.texts = load_texts(texts, self.paradigm)
         self.state = Session(self.paradigm, seed=0).view()
         folder = "operator" if role == "operator" else app
         page.route("**/*", lambda r: r.fulfill(path=PAGES / urlsplit(r.request.url).path[1:]))
@@ -74,12 +76,16 @@ class Rig:
     def open(self, simulated=True, **screen):
         """Greet the page, and let it measure the screen."""
         self.set(**screen)
-        paradigm = self.paradigm.model_dump(mode="json")
-        self.tell("welcome", {"role": self.role, "paradigm": paradigm, "simulated": simulated})
+        self.welcome(simulated=simulated)
         self.show()
         if self.role != "operator":
             self.page.wait_for_selector("body[style*='--cm']", state="attached")
             self.step(round(2 * self.page.evaluate("rig.refresh")))
+
+    def welcome(self, **changes):
+        parts = {"paradigm": self.paradigm, "texts": self.texts}
+        welcome = {name: part.model_dump(mode="json") for name, part in parts.items()}
+        self.tell("welcome", welcome | {"role": self.role, "simulated": True} | changes)
 
     def set(self, **screen):
         self.page.evaluate("values => void Object.assign(rig, values)", screen)
@@ -92,7 +98,7 @@ class Rig:
         self.tell("state", self.state)
 
     def start(self):
-        button(self.page, "Start").click()
+        button(self.page, self.texts.words["start"]).click()
         self.show(armed=True)
         return self
 
