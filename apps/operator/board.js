@@ -12,7 +12,7 @@ import { calibration, cuedTest, freeUse, lookingAway } from "./results.js";
 import { scalp } from "./scalp.js";
 import { StudyPanel } from "./study.js";
 import { SCALES, TracePlot } from "./traces.js";
-import { panel } from "./widgets.js";
+import { panel, quiet } from "./widgets.js";
 
 /** @param {string} name @param {string} heading @param {Node[]} more */
 function filledPanel(name, heading, ...more) {
@@ -29,7 +29,8 @@ export class Board {
   #calibration = filledPanel("calibration", "Calibration");
   #test = filledPanel("test", "Cued test");
   #away = filledPanel("away", "Looking away");
-  #use = filledPanel("use", "In use", this.#log.node);
+  #cuedToo = quiet("The list also holds the selections of cued trials, which are scored apart.");
+  #use = filledPanel("use", "In use", this.#cuedToo, this.#log.node);
   #third = el("div", { class: "results" });
   #fourth = el("div", { class: "results" });
   #phase = "";
@@ -89,6 +90,7 @@ export class Board {
     prompt.hidden = !card;
     cued.hidden = !test?.trials && phase !== "test";
     this.#away.node.hidden = !away && phase !== "away";
+    this.#cuedToo.hidden = !test?.trials && !away;
     this.#use.node.hidden = inStudy && !selections.length && phase !== "use";
     if (phase === this.#phase) return;
     this.#phase = phase;

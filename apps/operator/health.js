@@ -18,7 +18,7 @@ export function health({ refresh, late, photodiode, latency_ms }, sync, snr, fol
     ["Refresh rate", amount(refresh, " Hz", 2)],
     ["Late frames", percent(late, 1)],
     ["Sync error", amount(sync?.error_ms, " ms", 2)],
-    ["Clock drift", amount(sync?.drift_ppm, " ppm")],
+    ["Clock drift", amount(sync?.drift_ppm, " ppm").replace("-0 ", "0 ")],
   ];
   return [
     figures([

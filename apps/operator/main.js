@@ -4,11 +4,15 @@
 
 import { el, fill, setText } from "../shared/dom.js";
 import { Link } from "../shared/link.js";
+import { Pairing } from "../shared/pairing.js";
 import { offered } from "./asked.js";
 import { Board } from "./board.js";
 import { Controls } from "./controls.js";
 import { timingWarnings } from "./health.js";
 import { PHASES } from "./names.js";
+
+const LOST = "No link to the host. Trying again: check that the program is still running.";
+const UNPAIRED = "This device is no longer paired. Open the link that the program printed.";
 
 /** @type {Welcome | null} */
 let host = null;
@@ -25,7 +29,10 @@ let refused = null;
 
 /** @type {Record<string, (payload: any) => unknown>} */
 const changes = {
-  welcome: (payload) => (host = payload),
+  welcome(payload) {
+    host = payload;
+    pairing.linked();
+  },
   state: (payload) => (state = payload),
   quality(payload) {
     channels = payload.channels;
@@ -33,8 +40,12 @@ const changes = {
   },
   sync: (payload) => (sync = payload),
   refused: (payload) => (refused = payload.reason),
-  lost: () => (host = null),
+  lost() {
+    host = null;
+    pairing.lost();
+  },
 };
+const pairing = new Pairing(render);
 const controls = new Controls(send);
 const board = new Board(send);
 const link = new Link("operator", (command, payload) => {
@@ -75,7 +86,7 @@ function obstacles({ operator, armed, waiting, notice, problems, following }) {
 }
 
 function render() {
-  const lost = "No link to the host. Trying again: check that the program is still running.";
+  const lost = pairing.refused ? UNPAIRED : LOST;
   const texts = [...new Set(host && state ? obstacles(state) : [lost])];
   const offer = host && state?.offer;
   fill(notes, [texts, offer], () => [

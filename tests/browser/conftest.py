@@ -41,8 +41,10 @@ def new_page(browser):
     contexts, errors = [], []
 
     def note(message):
-        # A socket that cannot connect is logged too, and some tests ask for that.
-        if message.type == "error" and "WebSocket" not in message.text:
+        # A socket that cannot connect is logged too, and some tests ask for that. The page then
+        # asks for the settings, to learn whether it is still paired, and that fails likewise.
+        asking = message.location.get("url", "").endswith("/settings.json")
+        if message.type == "error" and "WebSocket" not in message.text and not asking:
             errors.append(message.text)
 
     def open_page(width=900, height=600, **options):

@@ -1,9 +1,16 @@
 """Faults, second pages and the operator, against the real Timeflux process."""
 
+import contextlib
 import re
 
 from browsing import button, expect, quick, selections, until, visit
 from running import Running
+from waiting import free_port
+
+from timeflux_spatialssvep.nodes import UI
+from timeflux_spatialssvep.paradigms import load_paradigm
+from timeflux_spatialssvep.protocol.session import Session
+from timeflux_spatialssvep.web import pairing
 
 FLICKERING = "document.querySelector('.flickering')"
 PLACE = "[spy.state.trial.target, spy.state.progress.done]"
@@ -57,6 +64,34 @@ def test_each_fault_ends_the_flicker_and_the_same_trial_follows(new_page, tmp_pa
         host.kill()
         expect(page.get_by_text("No link to the host")).to_be_visible()
         assert not page.evaluate(FLICKERING)
+
+
+@contextlib.contextmanager
+def serving(app, port):
+    """Serve an app's first state as `--lan` does, but on the loopback."""
+    ui = UI(app, port=port, token=pairing.paired_token())
+    try:
+        ui.i_state.meta = Session(load_paradigm(app), seed=0).view()
+        ui.update()
+        yield
+    finally:
+        ui.terminate()
+
+
+def test_a_paired_tablet_follows_to_the_next_run_until_it_is_unpaired(page):
+    port, operator = free_port(), page.context.new_page()
+    url = f"http://127.0.0.1:{port}"
+    with serving("dial", port):
+        page.goto(f"{url}/dial/?token={pairing.paired_token()}")
+        expect(page.get_by_text("Photosensitivity warning")).to_be_visible()
+    with serving("navigation", port):
+        page.wait_for_url(f"{url}/navigation/")
+        expect(page.get_by_text("Photosensitivity warning")).to_be_visible()
+        operator.goto(f"{url}/operator/")
+        expect(button(operator, "Stop")).to_be_enabled()
+        pairing.revoke()
+        for each in (page, operator):
+            expect(each.get_by_text("no longer paired")).to_be_visible()
 
 
 def test_the_operator_watches_and_controls_a_run(new_page, tmp_path):
