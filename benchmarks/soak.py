@@ -1,11 +1,14 @@
-"""Play the navigation game in Chromium with faults, and check that nothing is lost.
+"""Run a study in Chromium with faults, and check that no finished trial is lost.
 
-python benchmarks/soak.py [--minutes 30] [--every 40]
+python benchmarks/soak.py [--minutes 60] [--every 40] [--no-kills]
 
-The real Timeflux process decodes a simulated participant who arrives over LSL. In turn, the page
-is reloaded, its link is cut and the amplifier is restarted. It exits with 1 if a check fails.
+The real Timeflux process decodes a simulated participant who arrives over LSL. Two conditions of
+the navigation game take turns, each with calibrations, cued tests, games, looking away and ratings.
+In turn, the page is reloaded, its link is cut, the amplifier is restarted, and the host is killed
+and started again. It exits with 1 if a check fails.
 """
 
+import contextlib
 import itertools
 import random
 import sys
@@ -13,25 +16,37 @@ import tempfile
 import threading
 import time
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
 import numpy as np
 from playwright.sync_api import Page
-from proxy import Proxy
+from proxy import Proxy, free_port
 from support import TESTS, chromium, use_test_support
 
 from timeflux_spatialssvep import clock
 from timeflux_spatialssvep.cli.online import reproduce
-from timeflux_spatialssvep.io import Recording, read_recording
+from timeflux_spatialssvep.io import load_calibration, read_recording
+from timeflux_spatialssvep.io.visits import Logged, find_visits
 from timeflux_spatialssvep.nodes._ports import port_events, to_seconds
-from timeflux_spatialssvep.paradigms import load_paradigm
+from timeflux_spatialssvep.protocol.results import Results
 
 RATE, MOST_GROWTH = 512, 0.05
 WATCH = """addEventListener("DOMContentLoaded", () => setInterval(() => {
   for (const each of spy.state?.selections.slice(-5) ?? []) shown(each.trial, each.target);
-}, 200))"""
+}, 20))"""
+CONDITIONS = {"slow": {"frequency": 12}, "fast": {"frequency": 15}}
+ROUNDS = 5
+BLOCKS = [
+    {"kind": "calibration", "rounds": ROUNDS},
+    {"kind": "test", "rounds": ROUNDS},
+    {"kind": "use", "rounds": 1},
+    {"kind": "away", "seconds": 15},
+    {"kind": "rating", "name": "comfort"},
+    {"kind": "rest", "eyes": "closed", "seconds": 5},
+]
 
 
 class Amplifier(threading.Thread):
@@ -47,7 +62,6 @@ class Amplifier(threading.Thread):
         self.off_until, self.done = 0.0, False
         self.sent = 0
         self.selections: list[tuple[int, str]] = []
-        self.intents: dict[int, str] = {}
 
     def run(self) -> None:
         import pylsl
@@ -60,11 +74,9 @@ class Amplifier(threading.Thread):
                 node.clear()
                 person.i_events.data = self._markers.o_events.data
                 node.update()
-            for _, label, data in port_events(person.i_events) + port_events(person.o_events):
+            for _, label, data in port_events(person.i_events):
                 if label == "selection":
                     self.selections.append((data["trial"], data["target"]))
-                elif label == "intent":
-                    self.intents[data["trial"]] = data["target"]
             if clock.now() < self.off_until:
                 # What is still in LSL's own buffer when an outlet dies has not been sent.
                 outlet = outlet if clock.now() < last_push + 0.5 else None
@@ -79,108 +91,146 @@ class Amplifier(threading.Thread):
         self._markers.terminate()
 
 
-def play(page: Page, host: Any, amplifier: Amplifier, minutes: float, every: float) -> np.ndarray:
-    """Inject the faults. Return the memory of the host and of the page, in MB, before each."""
-    proxy, rng, memory = Proxy(host.port), random.Random(0), []
-    start, tools = page.get_by_role("button", name="Start"), page.context.new_cdp_session(page)
+def play(
+    page: Page, start: Callable[[], Any], amplifier: Amplifier, faults: list[tuple[float, str]]
+) -> np.ndarray:
+    """Inject each fault after its wait. Return the host's and the page's memory before each."""
+    from studying import press_on
+
+    host, rng, memory = start(), random.Random(1), []
+    proxy, tools = Proxy(host.port), page.context.new_cdp_session(page)
     page.goto(f"http://127.0.0.1:{proxy.port}/navigation/")
-    start.click()
-    end, faults = time.monotonic() + 60 * minutes, Counter[str]()
-    for fault in itertools.cycle(("reload", "link", "amplifier")):
-        page.wait_for_timeout(1000 * every * rng.uniform(0.5, 1.5))
-        tools.send("HeapProfiler.collectGarbage")
-        heap = tools.send("Runtime.getHeapUsage")["usedSize"]
-        memory.append((sum(member.memory_info().rss for member in host.family()), heap))
-        if time.monotonic() > end:
-            break
-        faults[fault] += 1
+    for seconds, fault in faults:
+        due = time.monotonic() + seconds
+        while (left := due - time.monotonic()) > 0:
+            press_on(page)
+            page.wait_for_timeout(1000 * min(left, 1))
+        with contextlib.suppress(Exception):  # The page may be loading.
+            tools.send("HeapProfiler.collectGarbage")
+            heap = tools.send("Runtime.getHeapUsage")["usedSize"]
+            memory.append((sum(member.memory_info().rss for member in host.family()), heap))
         if fault == "reload":
-            page.reload()
-            start.click()
+            page.goto(page.url)
         elif fault == "link":
             proxy.cut(rng.uniform(0.5, 6))
-        else:
+        elif fault == "amplifier":
             amplifier.off_until = clock.now() + rng.uniform(1, 6)
+        elif fault == "kill":
+            host.kill()
+            host = start()
     page.keyboard.press("Escape")
     amplifier.off_until = float("inf")
     page.wait_for_timeout(3000)
-    print("Faults:", dict(faults))
+    host.interrupt()
     return np.array(memory) / 1e6
 
 
-def check(
-    recording: Recording, amplifier: Amplifier, shown: dict[int, str], memory: np.ndarray
-) -> dict[str, bool]:
+def check_log(logged: Logged, amplifier: Amplifier, shown: dict[int, str]) -> dict[str, bool]:
     """Return each finding in words, and whether it is as it should be."""
+    attempts = Results(logged.events).attempts
+    trials = [trial for attempt in attempts for trial in attempt.trials]
+    chosen = [(each["trial"], each["selected"]) for each in trials if each["selected"]]
+    finished = [each for each in attempts if each.outcome == "finished"]
+    tests = [each for each in finished if each.kind == "test"]
+    cues = [Counter(trial["intent"] for trial in each.trials) for each in tests]
+    made = [each for each in finished if each.kind == "calibration"]
+    files = [next(logged.folder.glob(f"*-block{each.block}-attempt1-2*"), None) for each in made]
+    stored = [Counter(load_calibration(file).labels if file else ()) for file in files]
+    whole = dict.fromkeys("NESW", ROUNDS)
+    right = np.mean(
+        [trial["intent"] == trial["selected"] for each in tests for trial in each.trials]
+    )
+    reasons = Counter(e.data["reason"] for e in logged.events if e.label == "trial_cancelled")
+    print(f"Simulated participant: {right:.1%} right in the cued tests.")
+    print("Trials repeated:", dict(reasons))
+    print("Blocks resumed:", dict(Counter(each.kind for each in attempts if each.starts > 1)))
+    return {
+        f"{len(finished)} blocks finished, each once and in order, over {logged.runs} runs": [
+            each.block for each in finished
+        ]
+        == list(range(1, len(finished) + 1)),
+        f"{len(tests)} tests, each with every cue {ROUNDS} times": bool(tests)
+        and all(each == whole for each in cues),
+        f"{len(made)} calibrations, each with every cue {ROUNDS} times": bool(made)
+        and all(each == whole for each in stored),
+        f"{len(chosen)} selections in the log, {len(shown)} on the page": sorted(shown.items())
+        == chosen,
+        f"{len(amplifier.selections)} selections on LSL": amplifier.selections == chosen,
+    }
 
-    def said(label: str) -> list[dict[str, Any]]:
-        return [event.data for event in recording.events if event.label == label]
 
-    chosen = [(each["trial"], each["target"]) for each in said("selection")]
-    void = {each["trial"] for each in said("trial_cancelled")}
-    decided = [(each["trial"], each["result"]) for each in said("predict")]
-    decided = [(trial, result) for trial, result in decided if result and trial not in void]
-    steps = [(each["trial"], each["direction"]) for each in said("step")]
-    cues = [cue for cue in said("cue") if cue["mode"] == "calibration"]
-    repeats = [
-        a["target"] == b["target"] for a, b in itertools.pairwise(cues) if a["trial"] in void
-    ]
-    counter = recording.data[recording.channels.index("counter")]
-    again = reproduce(recording)
-    same = sum(each.live == each.again for each in again)
-    right = np.mean([amplifier.intents.get(trial) == target for trial, target in chosen])
-    won = [each["won"] for each in said("round_ends")]
-    print(f"Simulated player: {right:.1%} right, {sum(won)} of {len(won)} rounds won.")
-    print("Trials repeated:", dict(Counter(each["reason"] for each in said("trial_cancelled"))))
-    # The first third holds the calibration and its fits.
+def check_recordings(logged: Logged, sent: int) -> dict[str, bool]:
+    """Look for each finished trial, and each sample, in the recordings."""
+    finished = {
+        e.data["trial"]: e.data["selected"] for e in logged.events if e.label == "trial_ends"
+    }
+    again, counters = dict[int, Any](), []
+    for path in logged.folder.glob("*.xdf"):
+        recording = read_recording(path)
+        again |= {each.trial: each.again for each in reproduce(recording) if each.seconds}
+        counters.append(recording.data[recording.channels.index("counter")])
+    same = sum(trial in again and again[trial] == target for trial, target in finished.items())
+    counter = np.concatenate(sorted(counters, key=lambda each: each[0]))
+    steps = np.diff(counter, prepend=-1, append=sent)
+    gaps = steps[steps != 1]
+    return {
+        f"{same} of {len(finished)} finished trials decided alike from {len(counters)} "
+        "recordings": 0 < same == len(finished),
+        f"{len(counter)} of {sent} samples recorded, with {len(gaps)} gaps for "
+        f"{logged.runs - 1} kills": bool(len(gaps) < logged.runs and (gaps > 0).all()),
+    }
+
+
+def check_memory(memory: np.ndarray) -> dict[str, bool]:
+    """Compare the last two thirds of a run with no kills. The first holds the first fits."""
     before, after = (np.median(part, axis=0) for part in np.array_split(memory, 3)[1:])
     return {
-        f"{len(chosen)} selections, one for each decision that stood": bool(chosen)
-        and chosen == decided == sorted(set(chosen)),
-        f"{len(steps)} steps in the game": steps == chosen,
-        f"{len(amplifier.selections)} selections on LSL": amplifier.selections == chosen,
-        f"{len(shown)} selections on the page": sorted(shown.items()) == chosen,
-        f"{sum(repeats)} of {len(repeats)} broken calibration trials resumed": all(repeats),
-        f"{len(counter)} samples recorded, in order, of {amplifier.sent} sent": np.array_equal(
-            counter, np.arange(amplifier.sent)
-        ),
-        f"{same} of {len(again)} decisions reproduced from the file": 0 < same == len(again),
-        **{
-            f"memory of the {name}: {old:.1f} MB in the middle third, {new:.1f} in the last": new
-            < old * (1 + MOST_GROWTH) + 1
-            for name, old, new in zip(("host", "page's scripts"), before, after, strict=True)
-        },
+        f"memory of the {name}: {old:.1f} MB in the middle third, {new:.1f} in the last": new
+        < old * (1 + MOST_GROWTH) + 1
+        for name, old, new in zip(("host", "page's scripts"), before, after, strict=True)
     }
 
 
 @click.command(help=__doc__)
-@click.option("--minutes", default=30.0, type=click.FloatRange(1, 500))
+@click.option("--minutes", default=60.0, type=click.FloatRange(1, 240))
 @click.option("--every", default=40.0, type=click.FloatRange(5), help="Seconds between faults.")
-def main(minutes: float, every: float) -> None:
+@click.option("--kills/--no-kills", default=True, help="With none, memory is checked as well.")
+@click.option("--keep", type=click.Path(path_type=Path), help="A new folder for the files.")
+def main(minutes: float, every: float, kills: bool, keep: Path | None) -> None:
     use_test_support()
     from connector import unique
     from running import Running
+    from studying import each_condition, write_study
 
-    stream, shown = unique("soak"), dict[int, str]()
+    stream, shown, rng = unique("soak"), dict[int, str](), random.Random(0)
     settings = {"SOURCE": "lsl", "STREAM": stream, "LSL_OUT": stream, "SIMULATED": True}
-    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
-        endless = load_paradigm("navigation", changes={"game": {"rounds": 1000}})
-        Path(folder, "endless.yaml").write_text(endless.model_dump_json(), encoding="utf-8")
-        page = browser.new_page(viewport={"width": 1024, "height": 700})
+    settings |= {"PARTICIPANT": "p01", "PORT": free_port()}
+    kinds = itertools.cycle(["reload", "link", "amplifier"] + ["kill"] * kills)
+    waits = np.array([rng.uniform(0.5, 1.5) for _ in range(round(60 * minutes / every) + 1)])
+    faults = list(zip(waits * 60 * minutes / waits.sum(), kinds, strict=False))
+    faults[-1] = faults[-1][0], "none"
+    print("Faults:", dict(Counter(fault for _, fault in faults[:-1])))
+    with contextlib.ExitStack() as stack:
+        folder = keep or Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        folder.mkdir(exist_ok=not keep)
+        turns = [each_condition(*BLOCKS)] * (1 + int(minutes) // 4)  # More than the time allows.
+        study = write_study(folder, *turns, paradigm="navigation", conditions=CONDITIONS)
+        page = stack.enter_context(chromium()).new_page(viewport={"width": 1024, "height": 700})
         page.expose_function("shown", lambda trial, target: shown.update({trial: target}))
         page.add_init_script(path=TESTS / "browser" / "spy.js")
         page.add_init_script(WATCH)
-        amplifier = Amplifier(stream)
-        with Running.cli(
-            ["run", "navigation"], folder, PARADIGM="endless.yaml", **settings
-        ) as host:
-            host.serving()
-            amplifier.start()
-            memory = play(page, host, amplifier, minutes, every)
+        (amplifier := Amplifier(stream)).start()
+
+        def start() -> Any:
+            return stack.enter_context(
+                Running.cli(["run", study.name], folder, **settings)
+            ).serving()
+
+        memory = play(page, start, amplifier, faults)
         amplifier.done = True
-        [file] = Path(folder).glob("recordings/*/*.xdf")
-        findings = check(read_recording(file), amplifier, shown, memory)
-    for finding, good in findings.items():
+        [logged] = find_visits(folder)
+        findings = check_log(logged, amplifier, shown) | check_recordings(logged, amplifier.sent)
+    for finding, good in (findings := findings | ({} if kills else check_memory(memory))).items():
         print("ok    " if good else "FAILED", finding)
     sys.exit(not all(findings.values()))
 

@@ -106,10 +106,10 @@ def _variables(
     shared = find("../apps/shared/")
     needs = {
         "rest.js": paradigm.calibration.rest_trials and not (paradigm.external or recording),
-        "texts.js": settings.TEST or settings.STUDY or settings.TEXTS,
+        "words.js": settings.TEST or settings.STUDY or settings.TEXTS,
     }
     for file, needed in needs.items():
-        if needed and shared and shared.parent != PAGES and not (shared / file).is_file():
+        if needed and shared and not (shared / file).is_file():
             what = "to cue a trial of rest" if file == "rest.js" else "for TEST, TEXTS or a study"
             raise ValueError(
                 f"The pages in '{shared.parent}' are too old {what}. Copy new ones out with "

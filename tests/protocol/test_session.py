@@ -1,3 +1,4 @@
+import driving
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -7,59 +8,14 @@ from timeflux_spatialssvep.paradigms import load_paradigm
 from timeflux_spatialssvep.protocol.session import Session
 
 
-class Driver:
-    """Plays the page and the graph around a session."""
-
+class Driver(driving.Driver):
     def __init__(self, app="dial", eog=False, start=True, **options):
         paradigm = load_paradigm(app, changes={"calibration": {"rounds": 2, "min_rounds": None}})
-        self.session = Session(paradigm, seed=0, **options)
-        self.now, self.said, self.eeg, self.eog = 0.0, [], True, eog
-        self.send("display", connected=True, synced=True)
+        super().__init__(Session(paradigm, seed=0, **options), eog)
         if options.get("calibrated"):
             self.send("ready")
         if start:
             self.send("start")
-
-    @property
-    def state(self):
-        return self.session.view()
-
-    def send(self, label, **data):
-        self.session.note(Event(self.now, label, data), self.now)
-        self.wait(0)
-
-    def wait(self, seconds):
-        end = self.now + seconds
-        while True:
-            if self.eeg:
-                self.session.hear_signal(self.now, self.eog)
-            self.session.tick(self.now)
-            self.said += self.session.drain()
-            if self.now >= end:
-                return
-            self.now = min(end, self.now + 0.25)
-
-    def next_trial(self):
-        for _ in range(400):
-            if self.state["trial"]:
-                return self.state["trial"]
-            self.wait(0.25)
-        raise AssertionError(f"no trial in {self.state}")
-
-    def flicker(self):
-        trial = self.next_trial()
-        self.send("flicker_starts", trial=trial["id"])
-        return trial
-
-    def complete(self, label="trial_kept", **data):
-        trial = self.flicker()
-        self.wait(trial["duration"])
-        self.send("flicker_stops", trial=trial["id"], frames=90, late=0)
-        self.send(label, trial=trial["id"], **data)
-        return trial
-
-    def data(self, label):
-        return [event.data for event in self.said if event.label == label]
 
 
 def test_nothing_runs_before_start_or_without_eeg():
@@ -234,7 +190,8 @@ def test_the_running_score_says_what_it_rests_on():
     run = Driver(calibrated=True)
     run.complete("predict", result="1", confidence=0.9, seconds=1.5)
     score = run.state["operator"]["score"]
-    assert (score["accuracy"], score["seconds"]) == (0.9, 3) and "Not measured" in score["basis"]
+    assert (score["accuracy"], score["itr"], score["confidence"]) == (None, None, 0.9)
+    assert score["seconds"] == 3 and "not measured" in score["basis"]
     run.send("intent", trial=run.next_trial()["id"], target="2")
     run.complete("predict", result="2", confidence=0.6, seconds=1.5)
     score = run.state["operator"]["score"]
@@ -276,3 +233,76 @@ def test_a_decoder_that_needs_no_calibration_does_not_stand_in_for_one_that_is_a
     session = Session(load_paradigm("covert_dots"), calibrated=True)
     session.note(Event(0, "ready", {"labels": ["blue", "red"], "accuracy": None, "trials": 0}), 0)
     assert (session.view()["phase"], session.view()["result"]) == ("training", None)
+
+
+def test_a_cued_test_is_balanced_keeps_its_cue_from_the_marker_and_counts_the_clock():
+    run = Driver(calibrated=True, test=2)
+    cue = run.flicker()["target"]
+    run.send("pause")
+    run.wait(600)
+    run.send("resume")
+    assert run.next_trial()["target"] == cue
+    for number in range(18):
+        cue = run.next_trial()["target"]
+        run.send("intent", trial=run.state["trial"]["id"], target="what a simulator claims")
+        answer = {0: None, 1: "1" if cue != "1" else "2"}.get(number, cue)
+        run.complete("predict", result=answer, seconds=3)
+    cues = [each["intent"] for each in run.data("trial_ends")]
+    assert sorted(cues[:9]) == sorted(cues[9:]) == list("123456789") != cues[:9] != cues[9:]
+    assert {(m["mode"], m["target"]) for m in run.data("flicker_starts")} == {("use", None)}
+    score = run.state["test"]
+    assert (score["right"], score["missed"], score["accuracy"]) == (16, 1, 16 / 18)
+    assert score["interval"] == pytest.approx((0.672, 0.969), abs=0.001)
+    assert sum(row[-1] for row in score["confusion"]) == 1
+    # Each is 3 s of flicker and 0.5 s of feedback. The pause is not counted.
+    assert score["seconds"] == 3.5 and score["itr"] == pytest.approx(40.0, abs=0.01)
+    assert run.data("block_ends")[-1]["outcome"] == "finished", "before the card is dismissed"
+    run.wait(1)
+    assert run.state["pause"]["kind"] == "score"
+    assert run.next_trial()["target"] is None and run.state["phase"] == "use"
+    assert run.state["operator"]["score"]["selections"] == 0
+
+
+def test_the_time_of_a_repeated_trial_counts_against_the_itr():
+    run = Driver(calibrated=True, test=1)
+    spoiled = run.flicker()
+    run.wait(2)
+    run.send("flicker_stops", trial=spoiled["id"], spoiled="too many late frames")
+    run.complete("predict", result="1")
+    assert run.state["test"]["seconds"] == 2 + 1 + 3 + 0.5
+
+
+def test_the_operators_test_leaves_the_game_as_it_was_and_never_spans_two_calibrations():
+    run = Driver("navigation", calibrated=True)
+    run.complete("predict", result="N")
+    game = run.state["app"]
+    run.send("add_test", rounds=1)
+    run.complete("predict", result="E")
+    assert not run.state["testable"] and run.state["progress"]["done"] == 1
+    run.send("top_up")
+    for _ in range(4):
+        run.complete()
+    run.send("ready")
+    run.next_trial()
+    assert (run.state["phase"], run.state["progress"]["done"]) == ("test", 0)
+    run.send("skip_block", block=None)
+    assert (run.state["phase"], run.state["app"]) == ("use", game)
+    tests = [each for each in run.session.results.attempts if each.kind == "test"]
+    assert [(each.outcome, len(each.trials)) for each in tests] == [
+        ("abandoned", 1),
+        ("skipped", 0),
+    ]
+
+
+@pytest.mark.parametrize(("refresh", "offered"), [(59.94, True), (120, True), (85, False)])
+def test_a_flicker_in_whole_frames_is_offered_and_needs_a_new_warning(refresh, offered):
+    run = Driver("covert_sides", start=False, alternative=load_paradigm("covert_sides", "sixty"))
+    run.send("participant", code="p07")
+    run.send("screen", refresh=refresh)
+    assert run.state["offer"] == (
+        {"frequencies": [15, 20], "refresh": refresh} if offered else None
+    )
+    run.send("take_offer")
+    assert run.session.paradigm.frequencies == ([15, 20] if offered else [14.17, 17.01])
+    run.wait(1)
+    assert not run.state["armed"] and len(run.data("participant")) == 1 + offered

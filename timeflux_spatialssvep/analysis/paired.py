@@ -29,7 +29,7 @@ def paired_tests(values: pd.DataFrame) -> pd.DataFrame:
 
 
 def _compare(changes: np.ndarray) -> dict[str, float]:
-    row = {"people": len(changes), "difference": changes.mean(), "p": 1.0}
+    row = {"people": len(changes), "difference": round(changes.mean(), 10) + 0.0, "p": 1.0}
     if np.ptp(changes):
         test = stats.ttest_1samp(changes, 0)
         low, high = test.confidence_interval()

@@ -275,6 +275,8 @@ def _lines(result: dict[str, Any]) -> list[str]:
         rows.append(("Idle", (text + rate).format(**idle)))
     parts = f"{trials} segments of " if result["whole_trials"] < trials else ""
     tested = f"{parts}{result['whole_trials']} trials, {len(classes)} classes"
+    if 0 < (known := sum(label in classes for label in result["truth"])) < trials:
+        tested += f"; a target was known to be meant in {known}"
     rows.append(("Tested", f"{tested}; {result['scheme']}"))
     if signal := result.get("signal"):
         rows.append(("Signal", _signal(signal)))

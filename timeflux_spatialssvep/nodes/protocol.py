@@ -195,7 +195,10 @@ class Protocol(Node):
                         if event in self._problems:
                             continue
                         self._problems.append(event)
-                    heard.append(event if is_genuine(event, sender, following) else as_note(event))
+                    # A visit's files must stay in its folder.
+                    fixed = self._log and event.label == "participant"
+                    genuine = is_genuine(event, sender, following) and not fixed
+                    heard.append(event if genuine else as_note(event))
         return heard
 
     def _write_selections(self, selections: list[Event]) -> None:

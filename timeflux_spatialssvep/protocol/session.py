@@ -34,7 +34,7 @@ class Session(Timeline):
         plans += [blocks.CuedTest(rounds=test)] if test else []
         super().__init__(paradigm, participant, [*plans, self._last(paradigm)], seed)
         self.fit = Fit.TRAINING if calibrated else Fit.NONE
-        self._extend, self._alternative = extend, alternative
+        self._extend, self._alternative, self._code = extend, alternative, participant
         self._eog_planned = calibrated or paradigm.calibration.eye_limit is None
         self._refresh: float | None = None
         # What the open calibration goes on from: its counts, and whether it is finished.
@@ -58,8 +58,10 @@ class Session(Timeline):
     def note(self, event: Event, now: float) -> None:
         super().note(event, now)
         label, data = event.label, event.data
-        if label in ("load", "participant"):
+        if label == "load":
             self._relay(event)
+        elif label == "participant":
+            self._rename(event)
         elif label == "screen":
             self._refresh = data.get("refresh")
         elif label == "continue" and not self.block:
@@ -81,6 +83,14 @@ class Session(Timeline):
         offered = {"extensible": self._extensible, "testable": self._testable, "offer": self._offer}
         return super().view() | offered
 
+    def _rename(self, event: Event) -> None:
+        """Another code begins another recording, which must hold the whole of any test."""
+        self._relay(event)
+        before, self._code = self._code, event.data["code"]
+        if before != self._code and self._started and self.block and self.block.plan.decodes:
+            self._begin_scores_anew(self.plans)
+            self._move("the participant's code changed")
+
     def _note_calibration(self, label: str, data: dict[str, Any]) -> None:
         if label == "recalibrate":
             self._calibrate({})
@@ -101,7 +111,7 @@ class Session(Timeline):
         """Go on from `counts` as the paradigm says, or for exactly so many `rounds`."""
         self.warn(weak=None)
         self.fit, self._loaded = Fit.NONE, (counts, finished)
-        self._begin_scores_anew()
+        self._begin_scores_anew(self.plans)
         # A top-up may be of one round, which a whole calibration may not.
         plan = blocks.Calibration().model_copy(update={"rounds": rounds or None})
         if number := self._open("calibration"):

@@ -5,6 +5,7 @@ from statistics import fmean
 from typing import Any
 
 from ..events import Event
+from ..paradigms.blocks import Block
 from ..paradigms.description import Paradigm
 from ..paradigms.durations import duration
 from ..paradigms.study import Visit
@@ -24,6 +25,13 @@ def to_resume(visit: Visit, past: Sequence[Event]) -> int | None:
     first = next((n for n in range(1, len(visit.blocks) + 1) if results.is_open(n)), None)
     earlier = (n for n in range((first or 1) - 1, 0, -1) if visit.blocks[n - 1].kind == "eog")
     return next((n for n in earlier if results.counted(n)), first)
+
+
+def _detail(plan: Block) -> str | None:
+    """Return what tells a block from others of its kind."""
+    if plan.kind == "rest":
+        return f"eyes {plan.eyes}"
+    return plan.name if plan.kind == "rating" else None
 
 
 class StudySession(Timeline):
@@ -113,7 +121,7 @@ class StudySession(Timeline):
             "state": "current" if current else (attempt and attempt.outcome) or "waiting",
             "attempt": attempt.number if attempt else 1,
             "seconds": self._seconds[number],
-            "summary": attempt and attempt.summary(),
+            "summary": (attempt and attempt.summary()) or _detail(plan),
         }
 
     def _rearrange(self, number: int, skip: bool) -> None:
@@ -122,8 +130,9 @@ class StudySession(Timeline):
             self._make(number).end("skipped")
         else:
             self._repeat(number)
-            if current and self._visit.calibration_of(current) == number:
-                self._begin_scores_anew()
+            self._begin_scores_anew(
+                n for n in self.plans if self._visit.calibration_of(n) == number
+            )
         if number == current or not skip and number == self._open():
             self._move()
 

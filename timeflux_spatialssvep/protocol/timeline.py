@@ -98,7 +98,7 @@ class Timeline(Runner):
         test, away = tried.get("test"), tried.get("away")
         app = self.rules.view()
         if self.paradigm.rules == "timing":
-            app = {"report": tried["timing"].result if tried and not self.block else None}
+            app = {"report": (tried["timing"].result or None) if tried else None}
         state = {
             "phase": "finished",
             "progress": progress | {"dropped": self.status.dropped},
@@ -142,10 +142,10 @@ class Timeline(Runner):
         if (attempt := self.results.latest(number)) and (attempt.starts or attempt.outcome):
             self._make(number).announce("block_repeats", again=True)
 
-    def _begin_scores_anew(self) -> None:
+    def _begin_scores_anew(self, numbers: Iterable[int]) -> None:
         """Repeat a test or a spell of looking away that is under way, lest it mix two decoders."""
-        for number, plan in self.plans.items():
-            if plan.kind in ("test", "away") and self.results.is_open(number):
+        for number in numbers:
+            if self.plans[number].kind in ("test", "away") and self.results.is_open(number):
                 self._repeat(number)
 
     def _change_paradigm(self, condition: str, paradigm: Paradigm) -> None:

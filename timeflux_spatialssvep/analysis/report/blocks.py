@@ -13,7 +13,7 @@ HOW = (
     "as wrong. The interval is Wilson's. The ITR counts the time beside it, which is by the clock: "
     "cue, flicker, feedback and repeated trials, but no time for which the run was held."
 )
-MISSED = "(missed)"
+MISSED = "–"
 
 
 def block_table(rows: Sequence[dict[str, Any]]) -> pd.DataFrame:
@@ -50,7 +50,7 @@ def show_confusion(counts: pd.DataFrame, caption: str) -> Block:
     matrix = counts.pivot_table("count", "cued", "selected", "sum", fill_value=0)
     matrix = matrix.reindex(index=labels, columns=[*labels, MISSED], fill_value=0)
     figure = draw_confusion(matrix, "Selected target", "Cued target")
-    return plots.picture(figure, f"{caption} The numbers count trials.")
+    return plots.picture(figure, f"{caption} The numbers count trials, and {MISSED} is a miss.")
 
 
 def draw_confusion(matrix: pd.DataFrame, across: str, down: str) -> plots.Figure:

@@ -47,7 +47,8 @@ def study_report(visits: Sequence[Logged]) -> Report:
     sections["Visits"] = list(_show_visits(tables))
     simulated = any(each.visit.simulated for each in visits)
     verdict, warnings = list(_verdict(tables, order, simulated)), list(_warnings(visits))
-    return Report(visits[0].visit.title, simulated, verdict, [], warnings, tables, sections, {})
+    filled = {name: frame for name, frame in tables.items() if len(frame)}
+    return Report(visits[0].visit.title, simulated, verdict, [], warnings, filled, sections, {})
 
 
 def _tables(visits: Sequence[Logged], rows: list[Row], order: list[str]) -> Tables:
@@ -224,10 +225,11 @@ def _verdict(tables: Tables, order: list[str], simulated: bool) -> Iterator[str]
             spread = f"from {own['accuracy'].min():.0%} to {own['accuracy'].max():.0%} by person"
             if len(own) == 1:
                 spread = f"95% interval {mean['low']:.0%} to {mean['high']:.0%}"
+            where = "In the cued tests" if name == NONE else f"In the condition {name}"
             yield (
-                f"{'In the cued tests' if name == NONE else f'In the condition {name}'}, online "
-                f"accuracy was {mean['accuracy']:.1%}{mark} ({spread}; chance {mean['chance']:.1%})"
-                f", and the ITR {mean['itr']:.1f} bit/min{mark} at {mean['seconds']:.2f} s a trial."
+                f"{where}{mark}, online accuracy was {mean['accuracy']:.1%} ({spread}), where "
+                f"chance is {mean['chance']:.1%}. The ITR was {mean['itr']:.1f} bit/min, counting "
+                f"{mean['seconds']:.2f} s a trial by the clock."
             )
     if not len(compared := tables["paired_tests"]):
         return
