@@ -51,8 +51,7 @@ export class Shell {
         el(
           "div",
           { class: "status" },
-          this.#part,
-          this.#phase,
+          el("div", { class: "phase" }, this.#phase, this.#part),
           this.#advice,
           this.#progress,
           this.#steering,

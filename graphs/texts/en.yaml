@@ -145,7 +145,7 @@ words:
   result_poor: Expect mistakes. Check the electrodes and calibrate again.
   result_poor_in_study: Expect mistakes, and please tell the operator.
   score_title: Test result
-  score: "Accuracy: {right} of {trials} trials were right."
+  score: "Accuracy: {right} of {trials} trials were correct."
   score_interval: 95% interval
   score_chance: Chance
   score_missed: Missed
