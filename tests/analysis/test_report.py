@@ -28,8 +28,9 @@ QUICK = Method("cca-shrinkage", 2)
 
 @pytest.fixture(autouse=True)
 def few_decoders_and_shuffles(monkeypatch):
-    shuffles = functools.partial(studies.refitted_permutation_test, permutations=3)
-    monkeypatch.setattr(studies, "refitted_permutation_test", shuffles)
+    for name, count in (("permutation_test", 199), ("refitted_permutation_test", 3)):
+        fewer = functools.partial(getattr(studies, name), permutations=count)
+        monkeypatch.setattr(studies, name, fewer)
     monkeypatch.setattr(studies.accuracy, "_suited", lambda *_: ["cca-lda", "cca-shrinkage"])
 
 
@@ -95,7 +96,7 @@ def test_a_cohort_in_parallel_has_each_person_the_mean_and_a_fair_verdict(monkey
     files = [toy_recording(labels, 4, gain, n, name=f"p{n}") for n, gain in enumerate([1, 0, 0.5])]
     with joblib.parallel_config("threading"):
         options = replace(FOREIGN, paradigm="rings")
-        report = make_report(files, options, Method("cca-shrinkage", 4), jobs=2)
+        report = make_report(files, options, Method("cca-shrinkage", 2), jobs=2)
     rows = report.tables["accuracy"]
     assert rows["person"].tolist() == ["p0", "p1", "p2"] and rows["accuracy"][0] == 1
     assert report.tables["accuracy_cohort"]["accuracy"][0] == rows["accuracy"].mean()
@@ -117,6 +118,7 @@ def test_the_advice_on_a_default_dial_calibration_is_from_the_runs_own_decoder(m
     sections += covert.COUNTING, tuning.SUBSETS, tuning.LENGTHS, tuning.CHANNELS
     monkeypatch.setattr("timeflux_spatialssvep.analysis.report._SECTIONS", sections)
     monkeypatch.setattr(studies.refitting, "_CHANNEL_COUNTS", [5])
+    monkeypatch.setattr(tuning.plots, "picture", lambda figure, caption: caption)  # Others draw.
     report = make_report(simulate(load_paradigm("dial"), 4), method=Method(folds=3))
     tables, own = report.tables, report.tables["accuracy"].iloc[0]
     assert (own["trials"], own["decoder"]) == (36, "auto") and own["accuracy"] > 0.85

@@ -18,7 +18,8 @@ Tables = dict[str, pd.DataFrame]
 
 _SHARES = ["accuracy", "optimistic", "nested", "chance", "low", "high", "late", "share", "all"]
 _TENTHS = ["itr", "optimistic_itr", "nested_itr", "snr_db", "minutes"]
-_FORMATS = dict.fromkeys(_SHARES, "{:.1%}") | dict.fromkeys(_TENTHS, "{:.1f}") | {"r": "{:.2f}"}
+_FORMATS = dict.fromkeys(_SHARES, "{:.1%}") | dict.fromkeys(_TENTHS, "{:.1f}")
+_FORMATS |= dict.fromkeys(["r", "seconds", "nested_seconds"], "{:.2f}")
 _HEADINGS = {
     "low": "95% interval from",
     "high": "to",

@@ -17,7 +17,7 @@ from .page import Block, Section, Tables, averaged, table, with_mean
 from .person import Person
 
 NESTED = (
-    "The optimistic figure is the paper's: the best choice, scored on the trials that chose it. "
+    "The optimistic figure is scored on the trials that made the choice, as in the papers. "
     "The nested figure makes the choice within each training fold, and is the one to expect."
 )
 
