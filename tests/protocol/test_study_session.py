@@ -177,3 +177,15 @@ def test_a_screen_that_cannot_show_a_later_condition_is_named_at_once(tmp_path):
     run = Sitter(visit_of(tmp_path, each_condition(CALIBRATION), conditions=conditions))
     run.send("screen", refresh=60)
     assert "28 Hz of the condition 'fast'" in run.state["problems"][0]["text"]
+
+
+@pytest.mark.parametrize(
+    ("scale", "contrast", "text"), [(0.99, 1, ""), (0.8, 1, "at 80% of"), (1, 0.3, "Low contrast")]
+)
+def test_a_page_that_shows_the_conditions_unequally_is_warned_of(two, scale, contrast, text):
+    run = Sitter(two)
+    run.send("screen", scale=1)
+    run.reach(5).send("screen", scale=scale)
+    run.send("start", contrast=contrast)
+    said = " ".join(each["text"] for each in run.reach(5, done=1).state["problems"])
+    assert text in said and bool(text) == bool(said)

@@ -67,6 +67,8 @@ def trial_rows(logged: Logged) -> Iterator[Row]:
                 "confidence": trial["confidence"],
                 "decision_seconds": trial["seconds"],
                 "elapsed_seconds": trial["elapsed"],
+                "contrast": trial.get("contrast"),
+                "scale": trial.get("scale"),
                 "time": trial["time"],
                 "recording": files[trial["trial"]],
                 "simulated": logged.visit.simulated,

@@ -6,8 +6,8 @@ from ..events import Event
 from ..paradigms import blocks
 from ..paradigms.description import Paradigm
 from .calibrating import Calibration
-from .frames import in_whole_frames
 from .runner import Fit
+from .screens import in_whole_frames
 from .timeline import Timeline
 
 

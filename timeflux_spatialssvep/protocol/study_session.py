@@ -10,9 +10,9 @@ from ..paradigms.description import Paradigm
 from ..paradigms.durations import duration
 from ..paradigms.study import Visit
 from .calibrating import Calibration
-from .frames import too_fast
 from .results import Results
 from .runner import Fit
+from .screens import too_fast, unequal_viewing
 from .timeline import Timeline
 
 
@@ -51,6 +51,7 @@ class StudySession(Timeline):
         # The calibration that the graph was last asked for, and whether it has yet to answer.
         self._wanted: str | None = None
         self._awaited = self._missing = False
+        self._viewing: dict[str, tuple[float, float | None]] = {}
         self._first: int | None = first
 
     def tick(self, now: float) -> None:
@@ -72,6 +73,9 @@ class StudySession(Timeline):
             self._take_calibration(data["counts"], data["finished"])
         elif label == "screen" and data.get("refresh") and not data.get("problem"):
             self._check_screen(data["refresh"])
+        elif label == "flicker_starts":
+            self._viewing[self._condition] = self.gate.contrast, self.gate.scale
+            self.warn(viewing=unequal_viewing(self._viewing.values()))
         elif label in ("skip_block", "repeat_block") and data.get("block") in self.plans:
             self._rearrange(data["block"], skip=label == "skip_block")
 

@@ -15,7 +15,7 @@ from ..loading import Source, load_split, load_trials
 from ..method import Method
 from ..options import Options
 from ..trials import Trials, Unsupported
-from . import covert, general, navigation, plots, responses, rings, tuning
+from . import blocks, covert, general, navigation, plots, responses, rings, tuning
 from .page import Block, Report, Tables, table
 from .person import People, Person, group_files
 from .verdict import advice, verdict
@@ -23,6 +23,7 @@ from .verdict import advice, verdict
 __all__ = ["Report", "make_report"]
 
 _SECTIONS = (
+    blocks.ONLINE,
     general.ACCURACY,
     general.DECODERS,
     general.TIMING,

@@ -5,8 +5,11 @@ from typing import Any
 
 import pandas as pd
 
+from ..blocks import block_rows
+from ..trials import Unsupported
 from . import plots
-from .page import Block, table
+from .page import Block, Section, Tables, table
+from .person import Person
 
 HOW = (
     "Targets were cued, and decoded as in use. A trial that selected nothing is missed, and counts "
@@ -49,20 +52,36 @@ def show_confusion(counts: pd.DataFrame, caption: str) -> Block:
     labels = list(counts["cued"].unique())
     matrix = counts.pivot_table("count", "cued", "selected", "sum", fill_value=0)
     matrix = matrix.reindex(index=labels, columns=[*labels, MISSED], fill_value=0)
-    figure = draw_confusion(matrix, "Selected target", "Cued target")
+    figure = plots.confusion(matrix, "Selected target", "Cued target")
     return plots.picture(figure, f"{caption} The numbers count trials, and {MISSED} is a miss.")
 
 
-def draw_confusion(matrix: pd.DataFrame, across: str, down: str) -> plots.Figure:
-    """Draw counts, each coloured by its share of its row."""
-    shares = 100 * matrix.div(matrix.sum(axis=1).clip(lower=1), axis=0)
-    figure, (axes,) = plots.panels(height=min(2.8 + 0.2 * len(matrix), 7))
-    figure.set_figwidth(figure.get_figheight() + 1.1)
-    plots.heat_map(axes, shares, "Share of the row (%)", cmap="Blues", vmin=0, vmax=100)
-    if len(matrix) <= 20:
-        for row, column in zip(*matrix.to_numpy().nonzero(), strict=True):
-            colour = "white" if shares.iat[row, column] > 55 else "black"
-            count = str(matrix.iat[row, column])
-            axes.text(column, row, count, color=colour, ha="center", va="center", size=9)
-    axes.set(xlabel=across, ylabel=down)
-    return figure
+def _online(person: Person) -> Tables:
+    rows = [
+        row | {"file": run.name}
+        for run in person.everything.runs
+        for row in block_rows(run.events, run.simulated)
+        if row["kind"] in ("test", "away") and row["trials"]
+    ]
+    if not rows:
+        raise Unsupported("There was no cued test.")
+    tests = [row for row in rows if row["kind"] == "test" and row["outcome"] != "abandoned"]
+    counts = {"online_confusion": confusion_table(tests, ["file", "block"])} if tests else {}
+    return {"online": block_table(rows), **counts}
+
+
+def _show_online(tables: Tables) -> Iterator[Block]:
+    rows = tables["online"]
+    keys = ["person", "block", "condition"] + ["outcome"] * (not rows["counted"].all())
+    if len(tests := rows[rows["kind"] == "test"]):
+        yield from show_tests(tests, keys)
+    if "online_confusion" in tables:
+        yield show_confusion(tables["online_confusion"], "All cued tests.")
+    if len(away := rows[rows["kind"] == "away"]):
+        yield "While the participant looked away, every selection was false."
+        figures = ["trials", "false_selections", "flicker_minutes", "false_per_minute"]
+        names = {"flicker_minutes": "Flicker (min)", "false_per_minute": "A minute of flicker"}
+        yield table(away.astype(dict.fromkeys(figures, float)), [*keys, *figures], **names)
+
+
+ONLINE = Section("Online accuracy", _online, _show_online, lambda trials: False)

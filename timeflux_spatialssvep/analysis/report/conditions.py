@@ -9,6 +9,7 @@ from ...io.visits import Logged
 from ...metrics import interval, itr
 from ...paradigms.study import difference
 from ...protocol.results import Results
+from ...protocol.screens import unequal_viewing
 from ..blocks import Row, trial_rows, visit_rows
 from ..paired import paired_tests
 from . import plots
@@ -250,6 +251,9 @@ def _warnings(visits: Sequence[Logged]) -> Iterator[str]:
     first = visits[0].visit
     for each in visits:
         yield from each.warnings
+        seen = [(row["contrast"], row["scale"]) for row in trial_rows(each) if row["counted"]]
+        if seen and (text := unequal_viewing(seen)):
+            yield f"'{each.visit.participant}', visit {each.visit.number}: {text}"
         if found := difference(first, each.visit, {"paradigms", "calibrations"}):
             yield (
                 f"The conditions of '{each.visit.participant}', visit {each.visit.number}, are not "

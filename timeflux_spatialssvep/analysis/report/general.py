@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
 from ...metrics import itr
@@ -71,16 +70,7 @@ def _show_accuracy(tables: Tables) -> Iterator[Block]:
     counts = tables["confusion"].groupby(["target", "predicted"], sort=False)["count"].sum()
     labels = tables["confusion"]["target"].unique()
     matrix = counts.unstack(fill_value=0).reindex(index=labels, columns=labels)
-    shares = 100 * matrix.div(matrix.sum(axis=1).clip(lower=1), axis=0)
-    figure, (axes,) = plots.panels(height=min(2.8 + 0.2 * len(labels), 7))
-    figure.set_figwidth(figure.get_figheight() + 1.1)
-    plots.heat_map(axes, shares, "Share of the row (%)", cmap="Blues", vmin=0, vmax=100)
-    if len(labels) <= 20:
-        for row, column in np.argwhere(matrix.to_numpy()):
-            colour = "white" if shares.iat[row, column] > 55 else "black"
-            count = str(matrix.iat[row, column])
-            axes.text(column, row, count, color=colour, ha="center", va="center", size=9)
-    axes.set(xlabel="Predicted target", ylabel="True target")
+    figure = plots.confusion(matrix, "Predicted target", "True target")
     everybody = " of everybody" if len(rows) > 1 else ""
     yield plots.picture(figure, f"Confusion matrix{everybody}. The numbers count predictions.")
 

@@ -143,7 +143,7 @@ def table(frame: pd.DataFrame, columns: Iterable[str] | None = None, /, **headin
 def _cells(name: str, column: pd.Series) -> list[str]:
     if not pd.api.types.is_numeric_dtype(column):
         return column.fillna("").astype(str).tolist()
-    if name == "p":
+    if name in ("p", "p_t", "p_holm"):
         return ["" if pd.isna(p) else "< 0.001" if p < 0.001 else f"{p:.3f}" for p in column]
     form = _FORMATS.get(name, "{:.2f}" if (column.dropna() % 1).any() else "{:.0f}")
     return ["" if pd.isna(value) else form.format(value) for value in column]

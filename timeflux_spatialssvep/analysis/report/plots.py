@@ -23,6 +23,7 @@ BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#666666"
 FIRST: Any = {"color": BLUE, "marker": "o", "linestyle": "-"}
 SECOND: Any = {"color": ORANGE, "marker": "^", "linestyle": "--"}
 WIDTH = 8.6
+_MOST_NUMBERED = 20  # With more rows, the counts of a confusion matrix do not fit their cells.
 
 _STYLE: Any = {
     "font.size": 10,
@@ -205,3 +206,18 @@ def heat_map(
             crowded = name == "x" and len(texts) * max(map(len, texts)) > 40
             size = 10 if len(texts) < 18 else 8
             axis.set_ticks(shown, texts, rotation=90 * crowded, fontsize=size)
+
+
+def confusion(matrix: pd.DataFrame, across: str, down: str) -> Figure:
+    """Draw counts, each coloured by its share of its row."""
+    shares = 100 * matrix.div(matrix.sum(axis=1).clip(lower=1), axis=0)
+    figure, (axes,) = panels(height=min(2.8 + 0.2 * len(matrix), 7))
+    figure.set_figwidth(figure.get_figheight() + 1.1)
+    heat_map(axes, shares, "Share of the row (%)", cmap="Blues", vmin=0, vmax=100)
+    if len(matrix) <= _MOST_NUMBERED:
+        for row, column in zip(*matrix.to_numpy().nonzero(), strict=True):
+            colour = "white" if shares.iat[row, column] > 55 else "black"
+            count = str(matrix.iat[row, column])
+            axes.text(column, row, count, color=colour, ha="center", va="center", size=9)
+    axes.set(xlabel=across, ylabel=down)
+    return figure

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ...channels import listing
+from ...metrics import interval, itr
 from ..trials import count_reasons
 from .page import Tables
 
@@ -51,7 +52,25 @@ def verdict(tables: Tables) -> list[str]:
     if "games_summary" in tables:
         games = tables["games_summary"]
         found.append(f"{games['won'].sum()} of {games['played'].sum()} games were won.")
-    return found
+    return found + list(_online(tables, mark))
+
+
+def _online(tables: Tables, mark: str) -> Iterator[str]:
+    """Say how the cued tests went, all together. The figures before this are offline."""
+    if "online_confusion" not in tables:
+        return
+    tests = tables["online"].query("kind == 'test' and outcome != 'abandoned'")
+    trials, right, missed = (int(tests[key].sum()) for key in ("trials", "right", "missed"))
+    text = f"Online, {right} of {trials} cued trials were right, and {missed} selected nothing"
+    if tests["person"].nunique() > 1:
+        yield f"{text}{mark}."
+        return
+    (low, high), seconds = interval(right / trials, trials), tests["duration"].sum() / trials
+    rate = itr(right / trials, tables["online_confusion"]["cued"].nunique(), seconds)
+    yield (
+        f"{text}{mark}. That is {right / trials:.1%} (95% interval {low:.0%} to {high:.0%}), and "
+        f"{rate:.1f} bit/min at {seconds:.2f} s a trial by the clock."
+    )
 
 
 def advice(tables: Tables) -> list[str]:
