@@ -3,6 +3,7 @@
 import { pixelSize } from "./zoom.js";
 
 const KEY = "spatialssvep.device";
+const VERSION = 2;
 
 /**
  * @typedef {object} Device
@@ -21,6 +22,8 @@ export function loadDevice() {
   const device = { density: null, distance: 55, red: 0.34, gentle: false };
   try {
     const saved = JSON.parse(localStorage.getItem(KEY) ?? "{}");
+    // The first release stored device pixels, which in Safari are another unit.
+    if (saved.version !== VERSION) saved.density *= pixelSize() / devicePixelRatio;
     const sound = Object.entries(RANGES)
       .filter(([key, [low, high]]) => saved[key] >= low && saved[key] <= high)
       .map(([key]) => [key, Number(saved[key])]);
@@ -33,7 +36,7 @@ export function loadDevice() {
 /** @param {Device} device */
 export function saveDevice(device) {
   try {
-    localStorage.setItem(KEY, JSON.stringify(device));
+    localStorage.setItem(KEY, JSON.stringify({ ...device, version: VERSION }));
   } catch {
     // Storage is blocked: the values last until the page is closed.
   }

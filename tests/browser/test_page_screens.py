@@ -118,13 +118,15 @@ def test_the_set_up_is_remembered_and_gives_true_sizes(page):
 
 
 def test_safaris_page_zoom_leaves_sizes_true(new_page):
-    page = new_page(1500, 1000)
+    page = new_page(1500, 1000, device_scale_factor=2)
     page.add_init_script(SAFARI)
+    page.add_init_script("""localStorage["spatialssvep.device"] ??= '{"density": 100}'""")
     Rig(page, "dial")
+    centimetre = "document.body.style.getPropertyValue('--cm')"
+    assert page.evaluate(centimetre) == "50px", "as the first release stored it"
     button(page, "Set up screen").click()
     page.get_by_label("Card size").fill("214")
     button(page, "Save").click()
-    centimetre = "document.body.style.getPropertyValue('--cm')"
     assert float(page.evaluate(centimetre)[:-2]) == pytest.approx(25)
     page.set_viewport_size({"width": 1200, "height": 800})
     page.wait_for_function(f"Math.abs(parseFloat({centimetre}) - 20) < 0.01", polling=20)
