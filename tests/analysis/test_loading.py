@@ -29,7 +29,7 @@ def test_our_recording_needs_no_options_and_gives_its_calibrations_epochs(board,
 
 def test_a_run_with_no_cued_trial_stands_for_its_calibration_but_never_repeats_it(board):
     later = replace(board, events=[], calibrations=[simulate_calibration("board", 2, rate=256)])
-    assert "those of its calibration" in load_trials(later).warnings[0]
+    assert "trials of its calibration file" in load_trials(later).warnings[0]
     assert load_trials([later, later]).count == load_trials([board, later]).count == 8
 
 

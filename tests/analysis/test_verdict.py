@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from timeflux_spatialssvep.analysis.report.verdict import advice
+from timeflux_spatialssvep.analysis.report.verdict import advice, verdict
 
 TIMING = {"unused_photodiode": None, "jitter_ms": 0, "late": 0, "dropped": 0, "epochs": 20}
 
@@ -20,3 +20,17 @@ def test_a_longer_calibration_is_advised_only_on_a_rise_above_chance(accuracies,
 @pytest.mark.parametrize(("trials", "told"), [(20, False), (100, True)])
 def test_the_eyes_are_suspected_only_on_enough_trials(trials, told):
     assert ("follows the EOG" in advised(eog_correlation=[{"trials": trials, "r": 0.45}])) == told
+
+
+@pytest.mark.parametrize(
+    ("right", "headline"), [(39, "It works well"), (20, "too many errors"), (12, "does not work")]
+)
+def test_a_cued_test_outranks_the_offline_accuracy(right, headline):
+    offline = {"accuracy": 1, "low": 0.9, "high": 1, "p": 0, "chance": 0.25, "classes": 4}
+    offline |= {"trials": 40, "itr": 60, "seconds": 2, "shift": 0, "simulated": False}
+    test = {"kind": "test", "outcome": "finished", "trials": 40, "right": right, "missed": 1}
+    tables = {"accuracy": [offline], "online": [test | {"duration": 120}]}
+    tables["online_confusion"] = [{"cued": label} for label in "abcd"]
+    said = verdict({name: pd.DataFrame(rows).assign(person="p") for name, rows in tables.items()})
+    assert headline in said[0] and said[1].startswith("Offline, on 40 trials")
+    assert f"{right} of 40 cued" in said[2] and "3.00 s a trial" in said[2]

@@ -9,11 +9,14 @@ from scipy import stats
 from sitting import Sitting
 from studying import BRIEF, each_condition, write_study
 
+from timeflux_spatialssvep.analysis import Method, make_report
+from timeflux_spatialssvep.analysis.report import general
+from timeflux_spatialssvep.analysis.report.blocks import ONLINE
 from timeflux_spatialssvep.io import load_calibration, read_recording
 from timeflux_spatialssvep.metrics import itr
 
 
-def test_with_no_response_a_cued_test_is_at_chance(tmp_path):
+def test_with_no_response_a_cued_test_is_at_chance(tmp_path, monkeypatch):
     settings = {"GAIN": 0, "IDLE": False, "ADAPT": False, "DECODER": "likelihood", "ROUNDS": 2}
     settings |= {"WINDOW": (0.15, 0.4), "STOP": 0, "RECORD": True}
     with Sitting("board", tmp_path, TEST=6, **settings) as run:
@@ -29,6 +32,13 @@ def test_with_no_response_a_cued_test_is_at_chance(tmp_path):
     onsets = [e.time for e in run.page.log if e.label == "cue" and e.data["mode"] == "test"]
     assert test["seconds"] == pytest.approx(np.diff(onsets).mean(), abs=0.02)
     assert test["itr"] == shown["itr"] == itr(test["accuracy"], 4, test["seconds"])
+
+    sections = ONLINE, general.ACCURACY, general.TIMING
+    monkeypatch.setattr("timeflux_spatialssvep.analysis.report._SECTIONS", sections)
+    report = make_report(path, method=Method("cca-shrinkage", 2))
+    assert f"Online, {shown['right']} of 24 cued" in report.verdict[2]
+    assert report.tables["online"]["itr"].tolist() == [shown["itr"]]
+    assert report.tables["online_confusion"]["count"].tolist() == sum(shown["confusion"], [])
 
 
 @pytest.fixture(scope="module")

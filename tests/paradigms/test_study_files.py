@@ -7,6 +7,7 @@ from studying import each_condition, write_study
 from timeflux_spatialssvep.cli._outline import outline
 from timeflux_spatialssvep.events import Event
 from timeflux_spatialssvep.io.visits import VisitLog, read_visit
+from timeflux_spatialssvep.locations import GRAPHS
 from timeflux_spatialssvep.paradigms.study import latin_square
 from timeflux_spatialssvep.paradigms.study_files import load_study
 from timeflux_spatialssvep.plan import make_plan
@@ -110,6 +111,7 @@ def plan(folder, **settings):
     ("settings", "message"),
     [
         ({"SOURCE": "lsl", "PARTICIPANT": None}, "needs the participant's code"),
+        ({"STUDY": str(GRAPHS / "examples" / "with_broker.yaml")}, "is no study: it needs"),
         ({"TEST": 2}, "TEST does not go with a study"),
         ({"DECODER": "trca"}, "all conditions one decoding.decoder"),
     ],

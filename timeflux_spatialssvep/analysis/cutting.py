@@ -167,8 +167,8 @@ def _lit(recording: Recording, markers: list[Event], like: Trials) -> list[Event
     kept = [marker for marker in markers if marker not in short]
     if len(kept) < len(markers):
         like.warnings.append(
-            f"{len(markers) - len(kept)} trials of '{name}' are left out, because the flicker "
-            "stopped early, as it does in use when the decoder is sure."
+            f"{len(markers) - len(kept)} trials of '{name}' are not analysed offline, because the "
+            "flicker stopped early, as it does in use when the decoder is sure."
         )
     return kept
 

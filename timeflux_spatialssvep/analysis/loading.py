@@ -59,7 +59,7 @@ def load_trials(
     Parameters
     ----------
     sources : path, Recording or CalibrationData, or a list of them
-        In time order. A run with no cued trials stands for the calibration that it was given.
+        In time order. A run that did not calibrate stands for the calibration that it was given.
     options : Options, optional
     like : Trials, optional
         Training trials, whose channels, filters and window these test trials must share.
@@ -110,7 +110,7 @@ def _load(
     if spare and not labels:
         epochs = _stored(*spare, trials, options, labels)
         trials.warnings.append(
-            f"'{spare[1].name}' has no cued trials, so those of its calibration are used."
+            f"'{spare[1].name}' did not calibrate, so the trials of its calibration file are used."
         )
     _check_found(trials, len(epochs), labels, None if like else options.events)
     trials = _gather(trials, epochs)

@@ -24,6 +24,9 @@ def read_study(settings: Settings, changes: Callable[[Settings], Changes]) -> St
     """Load the study that the settings name, with what they change in its paradigms."""
     path = find_study(str(settings.STUDY))
     if path is None:
+        if Path(str(settings.STUDY)).is_file():
+            why = "it needs `paradigm` and `blocks`, and no `graphs`"
+            raise SettingError("STUDY", f"'{settings.STUDY}' is no study: {why}.")
         raise SettingError("STUDY", f"There is no study file '{settings.STUDY}'.")
     for name in _OF_THE_FILE:
         if getattr(settings, name):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import pandas as pd
+from scipy.stats import binom
 
 from ...channels import listing
 from ...metrics import interval, itr
@@ -18,16 +19,8 @@ def verdict(tables: Tables) -> list[str]:
     rows = tables["accuracy"]
     mean, above = rows.mean(numeric_only=True), rows["p"] < _SIGNIFICANT
     mark = " (simulated)" if rows["simulated"].any() else ""
-    if not above.any():
-        headline = "It does not work: the accuracy cannot be told from chance"
-    elif above.mean() < 0.5:
-        headline = "It does not work for most of these people"
-    elif mean["accuracy"] >= _GOOD:
-        headline = "It works well" if mean["low"] >= _USABLE else "It looks good, on few trials"
-    elif mean["accuracy"] >= _USABLE:
-        headline = "It works, with some errors"
-    else:
-        headline = "It is better than chance, but makes too many errors for comfortable use"
+    online = _online_scores(tables)
+    headline = _headline(online if len(online) == len(rows) else rows.assign(above=above))
     speed = (
         f"That is {mean['itr']:.1f} bit/min, counting {mean['seconds']:.2f} s from the event to "
         "the decision"
@@ -48,28 +41,56 @@ def verdict(tables: Tables) -> list[str]:
             f"(from {rows['accuracy'].min():.0%} to {rows['accuracy'].max():.0%}) {against}. "
             f"{above.sum()} of the {len(rows)} are above chance (p < {_SIGNIFICANT})."
         )
+    if len(online):
+        figures = f"Offline, o{figures[1:]}"
     found = [f"{headline}{mark}.", f"{figures} {speed}." if above.any() else figures]
     if "games_summary" in tables:
         games = tables["games_summary"]
         found.append(f"{games['won'].sum()} of {games['played'].sum()} games were won.")
-    return found + list(_online(tables, mark))
+    return found + list(_online(online, mark))
 
 
-def _online(tables: Tables, mark: str) -> Iterator[str]:
-    """Say how the cued tests went, all together. The figures before this are offline."""
+def _headline(people: pd.DataFrame) -> str:
+    above, accuracy = people["above"], people["accuracy"].mean()
+    if not above.any():
+        return "It does not work: the accuracy cannot be told from chance"
+    if above.mean() < 0.5:
+        return "It does not work for most of these people"
+    if accuracy >= _GOOD:
+        sure = people["low"].mean() >= _USABLE
+        return "It works well" if sure else "It looks good, on few trials"
+    if accuracy >= _USABLE:
+        return "It works, with some errors"
+    return "It is better than chance, but makes too many errors for comfortable use"
+
+
+def _online_scores(tables: Tables) -> pd.DataFrame:
+    """Return each person's cued tests as one row. If all have one, these decide the headline."""
     if "online_confusion" not in tables:
-        return
+        return pd.DataFrame()
     tests = tables["online"].query("kind == 'test' and outcome != 'abandoned'")
+    sums = tests.groupby("person")[["trials", "right", "missed", "duration"]].sum().astype(float)
+    classes = tables["online_confusion"].groupby("person")["cued"].nunique()
+    accuracy = sums["right"] / sums["trials"]
+    low, high = zip(*map(interval, accuracy, sums["trials"]), strict=True)
+    above = binom.sf(sums["right"] - 1, sums["trials"], 1 / classes) < _SIGNIFICANT
+    return sums.assign(accuracy=accuracy, low=low, high=high, above=above, classes=classes)
+
+
+def _online(tests: pd.DataFrame, mark: str) -> Iterator[str]:
+    if tests.empty:
+        return
     trials, right, missed = (int(tests[key].sum()) for key in ("trials", "right", "missed"))
     text = f"Online, {right} of {trials} cued trials were right, and {missed} selected nothing"
-    if tests["person"].nunique() > 1:
+    if len(tests) > 1:
         yield f"{text}{mark}."
         return
-    (low, high), seconds = interval(right / trials, trials), tests["duration"].sum() / trials
-    rate = itr(right / trials, tables["online_confusion"]["cued"].nunique(), seconds)
+    one = tests.iloc[0]
+    seconds = one["duration"] / trials
+    rate = itr(one["accuracy"], one["classes"], seconds)
     yield (
-        f"{text}{mark}. That is {right / trials:.1%} (95% interval {low:.0%} to {high:.0%}), and "
-        f"{rate:.1f} bit/min at {seconds:.2f} s a trial by the clock."
+        f"{text}{mark}. That is {one['accuracy']:.1%} (95% interval {one['low']:.0%} to "
+        f"{one['high']:.0%}), and {rate:.1f} bit/min at {seconds:.2f} s a trial by the clock."
     )
 
 
