@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from sitting import TICK, Sitting
 
+from timeflux_spatialssvep import clock
 from timeflux_spatialssvep.analysis.as_run import as_run
 from timeflux_spatialssvep.cli.online import reproduce
 from timeflux_spatialssvep.events import Event
@@ -39,7 +40,7 @@ class Lab(Sitting):
                 data[:, 4:] += 500 * np.sin(HERTZ["a"] * since)
                 frame = pd.DataFrame(data, to_index(self.now + times), CHANNELS)
                 self.given["source"].due["o"] = frame, {"rate": RATE}
-                self.now += TICK
+                clock.set_by_hand(self.now + TICK)
                 self.circuit.tick()
             self.until(lambda: self.state["phase"] != "training")
         return [each["result"] for each in self.events("predict")[before:]]

@@ -10,6 +10,7 @@ from sitting import Sitting
 from timeflux_spatialssvep.io import load_calibration, read_recording
 from timeflux_spatialssvep.paradigms import load_paradigm
 
+CHANNELS = "PO3,O1,Oz,O2,PO4,Pz"
 RULES = """
 import pathlib
 from timeflux_spatialssvep.paradigms import Event, Rules
@@ -36,6 +37,7 @@ def lab(tmp_path, monkeypatch):
         paradigm = load_paradigm("board", changes={"rules": rules})
         (path := tmp_path / "mine.yaml").write_text(paradigm.model_dump_json())
         settings = {"GAIN": 6, "ROUNDS": 3, "WINDOW": (0.15, 1), "DECODER": "likelihood"}
+        settings |= {"CHANNELS": CHANNELS}
         return Sitting("board", tmp_path, PARADIGM=str(path), RECORD=True, **settings)
 
     yield sitting
@@ -60,7 +62,8 @@ def test_no_stored_file_causes_the_class_to_be_imported(lab, tmp_path):
         ["report", recording, "--out", tmp_path / "report.html"],
     ):
         command(*arguments)
-    with Sitting("board", tmp_path, CALIBRATION=str(calibration), WINDOW=(0.15, 1), GAIN=6) as run:
+    loaded = {"CALIBRATION": str(calibration), "WINDOW": (0.15, 1), "CHANNELS": CHANNELS}
+    with Sitting("board", tmp_path, GAIN=6, **loaded) as run:
         run.select(1)
     with Running.cli(["run", "board"], tmp_path, SOURCE="replay", FILE=recording, SPEED=50) as run:
         assert run.wait() == 0 and "selected" in run.log
