@@ -18,6 +18,9 @@ STRANGERS = {
     "FREQUENCY": "60",
     "EXTEND": "1",
     "STOP": "1",
+    "TEST": "yes",
+    "STUDY": "pilot 3",
+    "VISIT": "baseline",
 }
 
 
