@@ -244,7 +244,10 @@ def _verdict(tables: Tables, order: list[str], simulated: bool) -> Iterator[str]
     if compared["people"].max() < _FEWEST_TO_DIFFER:
         yield f"It takes {_FEWEST_TO_DIFFER} people before Wilcoxon's test can show a difference."
     elif not len(clear):
-        yield "No difference between the conditions is significant, which does not make them equal."
+        yield (
+            "By Wilcoxon's test with Holm's correction, no difference between the conditions is "
+            "significant. That does not make them equal."
+        )
 
 
 def _warnings(visits: Sequence[Logged]) -> Iterator[str]:
