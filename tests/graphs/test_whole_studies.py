@@ -98,3 +98,10 @@ def test_a_study_is_run_at_speed_and_evaluated_reported_and_exported(simulated, 
     [table] = (tmp_path / "bids").rglob("*_beh.tsv")
     kinds = pd.read_csv(table, sep="\t")["kind"].value_counts()
     assert (kinds["test"], kinds["rating"]) == (8, 2)
+
+
+def test_a_long_break_within_a_block_is_not_taken_for_a_stall(tmp_path, monkeypatch):
+    monkeypatch.setattr("timeflux_spatialssvep.cli._unattended._STUCK", 8)
+    changes = BRIEF | {"timing": BRIEF["timing"] | {"block_rounds": 1, "block_pause": 10}}
+    study = write_study(tmp_path, {"kind": "calibration", "rounds": 2}, changes=changes)
+    assert "on 8 trials" in command("simulate", study, "--out", tmp_path)

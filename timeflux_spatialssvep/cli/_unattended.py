@@ -52,7 +52,7 @@ def _without_ui(part: Part, seed: int) -> Part:
 
 
 def _play(circuit: Conditions, page: ScriptedPage, rng: random.Random) -> Iterator[str]:
-    results, moved = Results(), clock.now()
+    results, moved, allowed = Results(), clock.now(), 0.0
     page.send("display", connected=True, synced=True)
     while page.state.get("phase") != "finished" or not results.attempts:
         circuit.tick()
@@ -60,7 +60,7 @@ def _play(circuit: Conditions, page: ScriptedPage, rng: random.Random) -> Iterat
         for event in page.heard:
             results.note(event)
             if event.label in ("block_starts", "block_ends", "trial_ends", "trial_kept"):
-                moved = now
+                moved, allowed = now, 0.0
             if event.label == "block_ends" and (attempt := results.latest(event.data["block"])):
                 yield describe(attempt, " (simulated)")
             elif event.data.get("id") == "decoder_training" and (text := event.data["text"]):
@@ -75,7 +75,8 @@ def _play(circuit: Conditions, page: ScriptedPage, rng: random.Random) -> Iterat
             page.send("start", contrast=1)
         elif now > moved + _READING:
             _answer(page, rng)
-        if state["phase"] != "finished" and now > moved + _STUCK + _allowance(state):
+        allowed = max(allowed, _allowance(state))  # A break still counts once it is over.
+        if state["phase"] != "finished" and now > moved + _STUCK + allowed:
             causes = [state["waiting"], state["notice"], *(p["text"] for p in state["problems"])]
             cause = " ".join(filter(None, causes))
             raise ValueError(f"Block {_current(state)['number']} does not go on. {cause}")
