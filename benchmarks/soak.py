@@ -11,6 +11,7 @@ and started again. It exits with 1 if a check fails.
 import contextlib
 import itertools
 import random
+import re
 import sys
 import tempfile
 import threading
@@ -140,7 +141,8 @@ def check_log(logged: Logged, amplifier: Amplifier, shown: dict[int, str]) -> di
     right = np.mean(
         [trial["intent"] == trial["selected"] for each in tests for trial in each.trials]
     )
-    reasons = Counter(e.data["reason"] for e in logged.events if e.label == "trial_cancelled")
+    cancelled = (e.data["reason"] for e in logged.events if e.label == "trial_cancelled")
+    reasons = Counter(re.sub(r"^\d+ of \d+ ", "", reason) for reason in cancelled)
     print(f"Simulated participant: {right:.1%} right in the cued tests.")
     print("Trials repeated:", dict(reasons))
     print("Blocks resumed:", dict(Counter(each.kind for each in attempts if each.starts > 1)))

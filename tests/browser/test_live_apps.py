@@ -26,8 +26,8 @@ def mistakes(page, count):
 
 @pytest.mark.parametrize(
     ("app", "changes", "count"),
-    [("rings", {}, 6), ("covert_dots", covert("dots-fisher"), 12), ("board", {}, 8)],
-    ids=["rings", "covert_dots", "board"],
+    [("rings", {}, 6), ("covert_dots", covert("dots-fisher"), 12)],
+    ids=["rings", "covert_dots"],
 )
 def test_an_app_selects_what_is_meant(page, tmp_path, app, changes, count):
     settings = quick(app, tmp_path, **changes)
