@@ -12,11 +12,12 @@ PYTHON ?= python3 python3.12 python3.11 python3.10 python $(PYENV)
 demo: .venv/installed
 	$(BIN)/spatialssvep demo $(ARGS)
 
-# Many tests wait for real time, so three share two cores. Those with a browser need a core each.
+# Many tests wait for real time, so three share two cores. Those with a browser run apart, since a
+# test that computes all the time would cost them their frames.
 # pytest exits with 5 if ARGS leave it no test.
 test: .venv/installed-dev browser other-browsers
 	$(PYTEST) -n 3 -m "not browser" $(ARGS) || [ $$? = 5 -a -n "$(ARGS)" ]
-	$(PYTEST) -n 2 -m browser $(ARGS) || [ $$? = 5 -a -n "$(ARGS)" ]
+	$(PYTEST) -n 3 -m browser $(ARGS) || [ $$? = 5 -a -n "$(ARGS)" ]
 	@if command -v npm >/dev/null; then npm test; \
 	else echo "Node.js is not installed, so the tests in tests/js were not run."; fi
 
