@@ -1,6 +1,6 @@
 # `make demo` and `make test` set up all that they need. PYTHON=/path/to/python chooses the Python.
 BIN := .venv/bin
-PYTEST := REQUIRE_BROWSER=1 $(BIN)/python -m pytest --dist worksteal
+PYTEST := REQUIRE_BROWSER=1 $(BIN)/python -m pytest
 SUPPORTED := import sys, venv, ensurepip; sys.exit(not (3, 10) <= sys.version_info[:2] <= (3, 12))
 PYENV := $(wildcard $(or $(PYENV_ROOT),$(HOME)/.pyenv)/versions/3.1[012]*/bin/python)
 DEBIAN_ROOT := [ "$$(id -u)" = 0 ] && grep -qs '^ID=debian' /etc/os-release
@@ -13,11 +13,13 @@ demo: .venv/installed
 	$(BIN)/spatialssvep demo $(ARGS)
 
 # Many tests wait for real time, so three share two cores. Those with a browser run apart, since a
-# test that computes all the time would cost them their frames.
+# test that computes all the time would cost them their frames. They are long, so they are handed
+# out singly. Compiling first spares each of the many processes that, where Python keeps no cache.
 # pytest exits with 5 if ARGS leave it no test.
 test: .venv/installed-dev browser other-browsers
-	$(PYTEST) -n 3 -m "not browser" $(ARGS) || [ $$? = 5 -a -n "$(ARGS)" ]
-	$(PYTEST) -n 3 -m browser $(ARGS) || [ $$? = 5 -a -n "$(ARGS)" ]
+	$(BIN)/python -m compileall -q timeflux_spatialssvep
+	$(PYTEST) -n 3 --dist worksteal -m "not browser" $(ARGS) || [ $$? = 5 -a -n "$(ARGS)" ]
+	$(PYTEST) -n 3 --maxschedchunk 1 -m browser $(ARGS) || [ $$? = 5 -a -n "$(ARGS)" ]
 	@if command -v npm >/dev/null; then npm test; \
 	else echo "Node.js is not installed, so the tests in tests/js were not run."; fi
 

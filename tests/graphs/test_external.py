@@ -238,5 +238,8 @@ def test_an_app_with_a_page_records_a_labs_own_events_and_never_acts_on_them(tmp
             player.play(run, list(enumerate(sent, 1)))
             found = recorded(run)
     assert found.channels == ["O1", "Oz", "O2", "Pz"]
-    assert [event.data["label"] for event in found.events if event.label == "note"] == sent
+    # If a busy machine stalls the player, the lab's inlet rightly reports that on the same port.
+    notes = [event.data for event in found.events if event.label == "note"]
+    markers = [note for note in notes if note["data"].get("id") != f"lsl-{player.stream}"]
+    assert [note["label"] for note in markers] == sent
     assert not {"cue", *sent} & {event.label for event in found.events}

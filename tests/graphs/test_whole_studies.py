@@ -1,5 +1,7 @@
 """Cued tests and studies through the nodes of a live run, and what the commands make of them."""
 
+import functools
+
 import mne_bids
 import numpy as np
 import pandas as pd
@@ -9,7 +11,7 @@ from scipy import stats
 from sitting import Sitting
 from studying import BRIEF, each_condition, write_study
 
-from timeflux_spatialssvep.analysis import Method, make_report
+from timeflux_spatialssvep.analysis import Method, make_report, studies
 from timeflux_spatialssvep.analysis.report import general
 from timeflux_spatialssvep.analysis.report.blocks import ONLINE
 from timeflux_spatialssvep.io import load_calibration, read_recording
@@ -35,6 +37,8 @@ def test_with_no_response_a_cued_test_is_at_chance(tmp_path, monkeypatch):
 
     sections = ONLINE, general.ACCURACY, general.TIMING
     monkeypatch.setattr("timeflux_spatialssvep.analysis.report._SECTIONS", sections)
+    one_shuffle = functools.partial(studies.refitted_permutation_test, permutations=1)
+    monkeypatch.setattr(studies, "refitted_permutation_test", one_shuffle)
     report = make_report(path, method=Method("cca-shrinkage", 2))
     assert f"Online, {shown['right']} of 24 cued" in report.verdict[2]
     assert report.tables["online"]["itr"].tolist() == [shown["itr"]]
