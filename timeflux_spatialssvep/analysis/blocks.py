@@ -23,8 +23,8 @@ def block_rows(events: Iterable[Event], simulated: bool) -> list[Row]:
     return [
         _about(results, attempt)
         | {"trials": len(attempt.trials) or attempt.result.get("trials", 0)}
-        | {key: (attempt.score() or {}).get(key) for key in _SCORE}
-        | {key: (attempt.false_selections() or {}).get(key) for key in _AWAY}
+        | _pick(attempt.score(), _SCORE)
+        | _pick(attempt.false_selections(), _AWAY)
         | {
             "duration": attempt.elapsed if attempt.trials else None,
             "labels": attempt.labels,
@@ -73,6 +73,10 @@ def trial_rows(logged: Logged) -> Iterator[Row]:
                 "recording": files[trial["trial"]],
                 "simulated": logged.visit.simulated,
             }
+
+
+def _pick(figures: Row | None, keys: Iterable[str]) -> Row:
+    return {key: (figures or {}).get(key) for key in keys}
 
 
 def _whose(logged: Logged) -> Row:

@@ -15,6 +15,7 @@ from ..paired import paired_tests
 from . import plots
 from .blocks import block_table, confusion_table, show_confusion, show_tests
 from .page import Block, Report, Tables, table
+from .verdict import SIGNIFICANT
 
 # What a block with no condition is listed under.
 NONE = "(none)"
@@ -24,8 +25,7 @@ _TITLES = {
     "false_per_minute": "False selections a minute",
     "won": "Rounds won (%)",
 }
-_SIGNIFICANT = 0.05
-_FEWEST_TO_DIFFER = 6  # With fewer people, the signed-rank test cannot reach that level.
+_FEWEST_TO_DIFFER = 6  # With fewer people, the signed-rank test cannot be significant.
 
 
 def study_report(visits: Sequence[Logged]) -> Report:
@@ -234,7 +234,7 @@ def _verdict(tables: Tables, order: list[str], simulated: bool) -> Iterator[str]
             )
     if not len(compared := tables["paired_tests"]):
         return
-    clear = compared[compared["p_holm"] < _SIGNIFICANT]
+    clear = compared[compared["p_holm"] < SIGNIFICANT]
     for row in clear.itertuples():
         yield (
             f"{_title(row.measure)} was {'higher' if row.difference > 0 else 'lower'} in "

@@ -10,14 +10,14 @@ from ...metrics import interval, itr
 from ..trials import count_reasons
 from .page import Tables
 
-_SIGNIFICANT = 0.05
+SIGNIFICANT = 0.05
 _GOOD, _USABLE = 0.9, 0.7
 
 
 def verdict(tables: Tables) -> list[str]:
     """Return a headline, and the figures that it rests on."""
     rows = tables["accuracy"]
-    mean, above = rows.mean(numeric_only=True), rows["p"] < _SIGNIFICANT
+    mean, above = rows.mean(numeric_only=True), rows["p"] < SIGNIFICANT
     mark = " (simulated)" if rows["simulated"].any() else ""
     online = _online_scores(tables)
     headline = _headline(online if len(online) == len(rows) else rows.assign(above=above))
@@ -39,7 +39,7 @@ def verdict(tables: Tables) -> list[str]:
         figures = (
             f"Over {len(rows)} people, the decoder was right {mean['accuracy']:.1%} of the time "
             f"(from {rows['accuracy'].min():.0%} to {rows['accuracy'].max():.0%}) {against}. "
-            f"{above.sum()} of the {len(rows)} are above chance (p < {_SIGNIFICANT})."
+            f"{above.sum()} of the {len(rows)} are above chance (p < {SIGNIFICANT})."
         )
     if len(online):
         figures = f"Offline, o{figures[1:]}"
@@ -73,7 +73,7 @@ def _online_scores(tables: Tables) -> pd.DataFrame:
     classes = tables["online_confusion"].groupby("person")["cued"].nunique()
     accuracy = sums["right"] / sums["trials"]
     low, high = zip(*map(interval, accuracy, sums["trials"]), strict=True)
-    above = binom.sf(sums["right"] - 1, sums["trials"], 1 / classes) < _SIGNIFICANT
+    above = binom.sf(sums["right"] - 1, sums["trials"], 1 / classes) < SIGNIFICANT
     return sums.assign(accuracy=accuracy, low=low, high=high, above=above, classes=classes)
 
 
@@ -98,7 +98,7 @@ def advice(tables: Tables) -> list[str]:
     """Return what to change, faults first."""
     rows = tables["accuracy"]
     found = list(_faults(tables))
-    if (failed := rows["p"] >= _SIGNIFICANT).any():
+    if (failed := rows["p"] >= SIGNIFICANT).any():
         found.append(
             f"{_who(tables, rows[failed])}Look for a peak at the flicker frequency in the spectra. "
             "With none, check the frequency, the window, the events and the electrodes over the "
