@@ -14,7 +14,7 @@ Use = tuple[Verdict, float]  # and the seconds from the flicker's start
 
 def shipped(trials: Trials, **changes: Any) -> Selector:
     """Return an unfitted selector with the dial's settings, which the other overt apps share."""
-    settings = load_paradigm("dial").decoding.model_dump() | changes
+    settings = load_paradigm("dial").decoding.model_dump(exclude={"prior"}) | changes
     return Selector(trials.decoder(settings.pop("decoder")), trials.rate, **settings)
 
 

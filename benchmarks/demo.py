@@ -12,7 +12,7 @@ import time
 import click
 from support import TESTS, chromium, use_test_support
 
-APPS = ("dial", "navigation", "rings", "covert_sides", "covert_dots", "board")
+APPS = ("dial", "navigation", "rings", "covert_sides", "covert_dots", "board", "speller")
 
 
 @click.command(help=__doc__)

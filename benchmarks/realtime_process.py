@@ -1,7 +1,7 @@
 """The parts of `realtime.py` that run the real Timeflux process, with EEG over LSL.
 
 For the latency it decodes and records a simulated participant, whom this script sends, and Chromium
-shows the dial. Each moment is read where it happens, on this machine's clock.
+shows the app. Each moment is read where it happens, on this machine's clock.
 """
 
 import bisect
@@ -60,9 +60,9 @@ WATCH = """() => {
 class Amplifier(threading.Thread):
     """Sends a simulated participant's 32 channels, and notes when each chunk entered LSL."""
 
-    def __init__(self, stream: str) -> None:
+    def __init__(self, app: str, stream: str) -> None:
         super().__init__(daemon=True)
-        self._person = Participant("dial", rate=RATE, lapses=False)
+        self._person = Participant(app, rate=RATE, lapses=False)
         self._outlet = outlet_of(stream, self._person.channels[:32], RATE)
         self._markers = Reader(f"{stream}-markers", "Markers", logging.getLogger(__name__))
         self.done = threading.Event()
@@ -99,11 +99,11 @@ def page_offset(page: Page) -> float:
 
 
 def watch(url: str, selections: int) -> np.ndarray:
-    """Start the dial, and return when each selection was put in the page and was painted."""
+    """Start an app, and return when each selection was put in the page and was painted."""
     with chromium() as browser:
         page = browser.new_page(viewport={"width": 1024, "height": 768})
         page.set_default_timeout(120_000)
-        page.goto(f"{url}/dial/")
+        page.goto(url)
         page.wait_for_selector("[role=log]", state="attached")
         page.evaluate(WATCH)
         page.get_by_role("button", name="Start", exact=True).click()
@@ -113,24 +113,28 @@ def watch(url: str, selections: int) -> np.ndarray:
     return drawn
 
 
-def measure(selections: int, plain: bool) -> np.ndarray:
-    """Run the dial as `App` or as its printed graph. Return each selection's stages, in ms."""
-    paradigm, stream = load_paradigm("dial"), unique("realtime")
+def measure(selections: int, app: str, plain: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Run an app as `App` or as its printed graph.
+
+    Return each selection's stages in ms, and each flicker's late frames and all its frames.
+    """
+    paradigm, stream = load_paradigm(app), unique("realtime")
     settings: dict[str, Any] = {"SOURCE": "lsl", "STREAM": stream, "LSL_OUT": stream}
     with tempfile.TemporaryDirectory() as folder:
-        calibration = simulate_calibration(paradigm, 8, run=1, lapses=False)
+        rounds = min(8, paradigm.calibration.rounds)
+        calibration = simulate_calibration(paradigm, rounds, run=1, lapses=False)
         settings["CALIBRATION"] = save_calibration(Path(folder), calibration)
         settings |= {"LATE_FRAMES": 1, "PORT": free_port()}
-        graph = GRAPHS / "dial.yaml"
+        graph = GRAPHS / f"{app}.yaml"
         if plain:
-            command = [*SPATIALSSVEP, "graph", "dial", *(f"-e{k}={v}" for k, v in settings.items())]
+            command = [*SPATIALSSVEP, "graph", app, *(f"-e{k}={v}" for k, v in settings.items())]
             graph = Path(folder) / "plain.yaml"
             graph.write_bytes(subprocess.check_output(command, cwd=folder))
-        amplifier = Amplifier(stream)
+        amplifier = Amplifier(app, stream)
         amplifier.start()
         with Running.graph(graph, folder, **settings) as host:
             host.serving().logged("Reading the LSL stream")
-            drawn = watch(host.url, selections)
+            drawn = watch(f"{host.url}/{app}/", selections)
             amplifier.done.set()
             amplifier.join()
 
@@ -141,16 +145,20 @@ def measure(selections: int, plain: bool) -> np.ndarray:
         last = onsets[event.data["trial"]] + event.data["seconds"] - period
         ahead = last + (AHEAD - 0.5) * period + DOWNSAMPLING
         moments.append([*map(amplifier.entered, (last, ahead)), event.time, shown, painted])
-    return np.diff(moments, axis=1) * 1000
+    stops = [e.data for e in amplifier.events if e.label == "flicker_stops"]
+    return np.diff(moments, axis=1) * 1000, np.array([(e["late"], e["frames"]) for e in stops])
 
 
 def latency(selections: int) -> None:
-    """Print the delay and its stages, for `App` and for the plain graph."""
-    runs: dict[bool, list[np.ndarray]] = {False: [], True: []}
-    for plain in (False, True, True, False):  # So that a drift of the machine's load hits both.
-        runs[plain].append(measure(selections // 2, plain))
+    """Print the delay and its stages for the dial, its plain graph and the speller."""
+    kinds = {"The dial": ("dial", False), "Its plain graph": ("dial", True)}
+    kinds["The speller"] = "speller", False
+    runs: dict[str, list[tuple[np.ndarray, np.ndarray]]] = {title: [] for title in kinds}
+    for title in (*kinds, *reversed(kinds)):  # So that a drift of the machine's load hits all.
+        runs[title].append(measure(selections // 2, *kinds[title]))
     totals = []
-    for title, steps in zip(("App", "The plain graph"), map(np.vstack, runs.values()), strict=True):
+    for title, halves in runs.items():
+        steps, frames = map(np.vstack, zip(*halves, strict=True))
         print(
             f"{title}, from the last sample entering LSL, {len(steps)} selections (simulated EEG)"
         )
@@ -159,7 +167,8 @@ def latency(selections: int) -> None:
             figures = np.array([times.mean(), *np.quantile(times, [0.5, 0.95, 1])])
             print(f"  {name:50}", *(f"{figure:6.1f}" for figure in figures))
         totals.append(figures)
-    print(f"  {'in all, as a share of App':50}", *(f"{r:6.2f}" for r in totals[1] / totals[0]))
+        print(f"  {'as a share of the dial':50}", *(f"{r:6.2f}" for r in figures / totals[0]))
+        print("  {} of {} frames were late".format(*frames.sum(axis=0)))
     print(f"  Load over 5 minutes: {psutil.getloadavg()[1]:.1f}, on {os.cpu_count()} cores")
 
 

@@ -8,3 +8,4 @@ MAX_TARGETS = 256
 MAX_VALUES = 4_000_000_000
 # Seconds of EEG that are kept from before a flicker. Less would show too little of the spectrum.
 SHORTEST_REST, LONGEST_REST = 0.5, 1.0
+MAX_WORDS = 5000  # of a lab's own, in a speller

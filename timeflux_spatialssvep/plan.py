@@ -10,10 +10,12 @@ from .graphing import external, studies
 from .io import Recording, read_recording, safe_name
 from .locations import PAGES, find
 from .paradigms import Filters, Paradigm
+from .paradigms.advice import unknown_mains
 from .paradigms.description import RULES
 from .paradigms.labels import check_stated
-from .paradigms.loading import check_paradigm, merge, read_paradigm
+from .paradigms.loading import check_paradigm, merge, preset_names, read_paradigm
 from .settings import SettingError, Settings
+from .userfiles import read_text
 
 
 def make_plan(settings: Settings, source: str, wired: bool = False) -> dict[str, Any]:
@@ -38,7 +40,7 @@ def make_plan(settings: Settings, source: str, wired: bool = False) -> dict[str,
         settings.PHOTODIODE = settings.PHOTODIODE or recording.settings.get("photodiode")
     else:
         content, name = _read(settings, source)
-    content = merge(content, _changes(settings))
+    content = merge(content, _changes(settings, content.get("rules")))
     foreign = recording is not None and not recording.settings.get("paradigm")
     external.settle_events(settings, from_frequencies=foreign or "targets" not in content)
     if own_stimulus := content.get("rules") == "external":
@@ -63,10 +65,12 @@ def make_plan(settings: Settings, source: str, wired: bool = False) -> dict[str,
     plan = _variables(settings, paradigm, recording)
     plan["conditions"] = {"": {}}
     plan["frequencies"] = settings.FREQUENCY or told
-    plan["positions"] = None if foreign else paradigm.positions
-    if not (recording or own_stimulus) and (other := _alternative(settings, source)):
-        plan["conditions"]["alternative"] = _variables(settings, other)
-        plan["alternative"] = other
+    plan["positions"] = None if foreign else paradigm.offsets
+    if not (recording or own_stimulus) and (others := _alternatives(settings, source)):
+        for name, other in others.items():
+            chosen = settings.model_copy(update={"PRESET": name})
+            plan["conditions"][name] = _variables(chosen, other)
+        plan["alternatives"] = others
     return plan
 
 
@@ -84,16 +88,28 @@ def _plan_study(settings: Settings) -> dict[str, Any]:
     return conditions[first] | {"conditions": conditions}
 
 
-def _alternative(settings: Settings, source: str) -> Paradigm | None:
-    """Return the paradigm with its preset for 60 Hz screens, if it may still be changed to that."""
+def _alternatives(settings: Settings, source: str) -> dict[str, Paradigm]:
+    """Return the paradigms to which a screen may still change the run, by their `PRESET`.
+
+    These are the preset for 60 Hz screens, or else the faster kinds of `gentle`.
+    """
     if settings.CALIBRATION or settings.CALIBRATED:
-        return None
+        return {}
     chosen = (settings.PRESET or "").replace(",", " ").split()
-    for name in (*(f"sixty-{each}" for each in reversed(chosen)), "sixty"):
+    sixties = [*(f"sixty-{each}" for each in reversed(chosen)), "sixty"]
+    choices = [[*chosen, name] for name in sixties]
+    if gentle := "gentle" in chosen:
+        presets = preset_names(_locate(settings, source))
+        faster = [name for name in presets if name.startswith("gentle-")]
+        choices = [[name if each == "gentle" else each for each in chosen] for name in faster]
+    found: dict[str, Paradigm] = {}
+    for name in map(",".join, choices):
         with contextlib.suppress(ValueError):
-            changed = settings.model_copy(update={"PRESET": ",".join([*chosen, name])})
-            return check_paradigm(merge(_read(changed, source)[0], _changes(settings)), name)
-    return None
+            content = _read(settings.model_copy(update={"PRESET": name}), source)[0]
+            other = check_paradigm(merge(content, _changes(settings, content.get("rules"))), name)
+            if not unknown_mains(other) and (gentle or not found):
+                found[name] = other
+    return found
 
 
 def _variables(
@@ -132,21 +148,28 @@ def _variables(
             "folder": str(Path(settings.DATA) / safe_name(str(settings.PARTICIPANT))),
             "run_name": paradigm.name,
             "visit": None,
-            "alternative": None,
+            "alternatives": None,
             "osc": {"ip": osc_host or "127.0.0.1", "port": int(osc_port or 0)},
             "header": _header(settings, paradigm, simulated),
         }
     )
 
 
-def _read(settings: Settings, source: str) -> tuple[dict[str, Any], str]:
+def _locate(settings: Settings, source: str) -> Path | str:
     described = settings.PARADIGM or source
-    path = find(described) if described.endswith((".yaml", ".yml")) else None
     if settings.PARADIGM and Path(described).is_file():
-        path = Path(described)
-    content, name = read_paradigm(path or described, settings.PRESET)
-    own_rules = path and content.get("rules", RULES[0]) not in RULES
-    if path and own_rules and (folder := str(path.resolve().parent)) not in sys.path:
+        return Path(described)
+    return (find(described) if described.endswith((".yaml", ".yml")) else None) or described
+
+
+def _read(settings: Settings, source: str) -> tuple[dict[str, Any], str]:
+    content, name = read_paradigm(path := _locate(settings, source), settings.PRESET)
+    own_rules = content.get("rules", RULES[0]) not in RULES
+    if (
+        isinstance(path, Path)
+        and own_rules
+        and (folder := str(path.resolve().parent)) not in sys.path
+    ):
         sys.path.append(folder)  # The rules and the page may lie beside the paradigm too.
     return content, name
 
@@ -167,7 +190,7 @@ def decoding_plan(paradigm: Paradigm) -> dict[str, Any]:
         "filters": paradigm.filters,
         "window": paradigm.timing.window,
         "frequencies": paradigm.label_frequencies,
-        "positions": paradigm.positions,
+        "positions": paradigm.offsets,
         "decoding": paradigm.decoding,
         "rejection": paradigm.calibration,
         "idle_label": None,
@@ -209,7 +232,7 @@ def _complete(settings: Settings, own_stimulus: bool) -> None:
         settings.PARTICIPANT = "simulated" if settings.SIMULATED else "anonymous"
 
 
-def _changes(settings: Settings) -> dict[str, dict[str, Any]]:
+def _changes(settings: Settings, rules: object) -> dict[str, dict[str, Any]]:
     """Return what the settings replace in a paradigm. A zero turns STOP and MAINS off."""
     places = {
         "DECODER": ("decoding", "decoder"),
@@ -217,6 +240,7 @@ def _changes(settings: Settings) -> dict[str, dict[str, Any]]:
         "IDLE": ("decoding", "idle"),
         "FALSE_SELECTIONS": ("decoding", "false_selections"),
         "ADAPT": ("decoding", "adapt"),
+        "PRIOR": ("decoding", "prior"),
         "MAINS": ("filters", "notch"),
         "CHANNELS": ("filters", "channels"),
         "WINDOW": ("timing", "window"),
@@ -237,7 +261,20 @@ def _changes(settings: Settings) -> dict[str, dict[str, Any]]:
         changes["calibration"]["min_rounds"] = None
     if settings.PHOTODIODE:
         changes["screen"] = {"photodiode": True}
+    for name in ("PRIOR", "WORDS"):
+        if getattr(settings, name) is not None and rules != "speller":
+            raise SettingError(name, f"Setting {name} is for the speller.")
+    if settings.WORDS:
+        changes["speller"] = {"words": _read_words(settings.WORDS)}
     return changes
+
+
+def _read_words(path: str) -> list[str]:
+    try:
+        lines = [line.strip() for line in read_text(Path(path)).splitlines()]
+    except ValueError as error:
+        raise SettingError("WORDS", f"Setting WORDS: {error}") from None
+    return [line for line in lines if line and not line.startswith("#")]
 
 
 def _header(settings: Settings, paradigm: Paradigm, simulated: bool) -> dict[str, Any]:

@@ -127,7 +127,8 @@ class Settings(BaseModel):
     """Trials in each round of the calibration that cue the person to look away, from which idle is
     learnt. By default the paradigm's, which is 0 in every shipped app."""
     TEST: Annotated[int, Field(ge=0, le=1000)] = 0
-    """Rounds of a [cued test](studies.md#cued-tests), after the calibration and before free use."""
+    """Rounds of a [cued test](studies.md#cued-tests), after the calibration and before free use.
+    In the speller, a round is a phrase to copy."""
     STOP: Annotated[float, Field(ge=0, lt=1), BeforeValidator(_off)] | None = None
     """The confidence at which to decide early, or `off`. By default the paradigm's."""
     IDLE: bool | None = None
@@ -137,6 +138,10 @@ class Settings(BaseModel):
     unless that is set. By default the paradigm's, which is 1 in every shipped app."""
     ADAPT: bool | None = None
     """Let the decoder follow slow changes. By default the paradigm's."""
+    PRIOR: bool | None = None
+    """`speller`: let likely letters come sooner. By default the paradigm's, which is on."""
+    WORDS: File | None = None
+    """`speller`: a text file of your own words, one on each line. By default the paradigm's."""
     MAINS: Annotated[Literal[0, 50, 60], BeforeValidator(lambda v: int(_off(v)))] | None = None
     """The notch: 50, 60 or `off`. By default the paradigm's, or else where the hum is measured."""
     CHANNELS: Names | None = None
@@ -205,9 +210,10 @@ class Settings(BaseModel):
     """`external` and `replay`: the flicker frequencies, such as `10,12`, or each label's, such as
     `left=10,right=12`. For a replay, by default the paradigm's."""
     LSL_OUT: str | None = None
-    """Send the LSL streams `NAME-selections` and `NAME-markers`, with this as NAME."""
+    """Send the LSL streams `NAME-selections`, `NAME-markers` and a speller's `NAME-text`, with
+    this as NAME."""
     OSC_OUT: Annotated[str, Field(pattern=r"^([A-Za-z0-9.-]+:)?\d{1,5}$")] | None = None
-    """Send `/selection` and `/marker` by OSC to this `PORT` or `HOST:PORT`."""
+    """Send `/selection`, `/marker` and a speller's `/text` by OSC to this `PORT` or `HOST:PORT`."""
     HDF5: bool = False
     """Record with Timeflux's HDF5 node too."""
     BROKER_PORT: Annotated[int, Field(ge=1, le=65534)] | None = None

@@ -32,8 +32,11 @@ export function asked(card) {
 }
 
 /** @param {NonNullable<State["offer"]>} offer @param {() => unknown} take */
-export function offered({ frequencies, refresh }, take) {
-  const rates = `${frequencies.map((value) => Number(value.toFixed(2))).join(" and ")} Hz`;
-  const text = `This ${Math.round(refresh)} Hz screen can show ${rates} in whole frames.`;
+export function offered({ name, frequencies, refresh }, take) {
+  const ends = [Math.min(...frequencies), Math.max(...frequencies)].map((f) => +f.toFixed(2));
+  const rates = `${[...new Set(ends)].join(frequencies.length > 2 ? " to " : " and ")} Hz`;
+  const text =
+    `This ${Math.round(refresh)} Hz screen can show ${rates} truly. ` +
+    `To load that calibration on another day, give PRESET=${name}.`;
   return el("p", { class: "note offer" }, text, button(`Use ${rates}`, take));
 }

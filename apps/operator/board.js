@@ -8,7 +8,7 @@ import { Log } from "../shared/log.js";
 import { asked } from "./asked.js";
 import { health } from "./health.js";
 import { NoteField } from "./note.js";
-import { calibration, cuedTest, freeUse, lookingAway } from "./results.js";
+import { calibration, cuedTest, freeUse, lookingAway, typedText } from "./results.js";
 import { scalp } from "./scalp.js";
 import { StudyPanel } from "./study.js";
 import { SCALES, TracePlot } from "./traces.js";
@@ -108,10 +108,15 @@ export class Board {
     fill(this.#calibration.body, [phase, progress, result, operator.calibration], () =>
       calibration(state),
     );
-    fill(this.#test.body, [phase === "test" && progress, test], () => cuedTest(state));
+    const { text, sentences, goal } = state.app.speller ?? {};
+    const underWay = phase === "test" && [progress, text, goal];
+    fill(this.#test.body, [underWay, test], () => cuedTest(state));
     fill(this.#away.body, away, () => lookingAway(away));
     const dropped = following && phase === "use" ? progress.dropped : 0;
-    fill(this.#use.body, [operator.score, dropped], () => freeUse(operator.score, dropped));
+    fill(this.#use.body, [operator.score, dropped, text, sentences, goal], () => [
+      ...(goal ? [] : typedText(state)),
+      ...freeUse(operator.score, dropped),
+    ]);
     this.#log.show(state.selections);
   }
 

@@ -7,13 +7,14 @@ import { confusion } from "./confusion.js";
 import { quiet } from "./widgets.js";
 
 /** How far the block under way has come. A `total` of 0 is unknown. @param {State} state */
-function progress({ progress: { done, total, open, dropped }, following }) {
+function progress({ progress: { done, total, open, dropped }, following, app }) {
+  const unit = app.speller?.goal ? "characters" : "trials";
   const lost = dropped ? `, ${dropped} ${following ? "dropped" : "repeated"}` : "";
   const most = total ? ` of ${open ? "at most " : ""}${total}` : "";
   return el(
     "div",
     { class: "progress" },
-    el("p", {}, `${done}${most} trials${lost}`),
+    el("p", {}, `${done}${most} ${unit}${lost}`),
     total > 0 && el("progress", { value: done, max: total }),
   );
 }
@@ -41,23 +42,39 @@ export function calibration(state) {
 /** @param {State} state */
 export function cuedTest(state) {
   const { phase, test } = state;
-  return [phase === "test" && progress(state), ...(test?.trials ? testScore(test) : [])];
+  const running = phase === "test" ? [progress(state), ...typedText(state)] : [];
+  return [...running, ...(test?.trials ? testScore(test) : [])];
+}
+
+/** What a speller's participant has typed. @param {State} state */
+export function typedText({ app: { speller } }) {
+  if (!speller) return [];
+  const before = speller.goal ? [speller.goal] : speller.sentences;
+  const lines = before.map((text) => el("p", { class: "quiet", dir: "auto" }, text));
+  return [el("div", { class: "typed" }, ...lines, el("p", { dir: "auto" }, speller.text))];
 }
 
 /** @param {TestScore} test */
 function testScore(test) {
   const [low, high] = test.interval;
+  const copied = test.characters !== undefined;
   return [
     figures([
       ["Accuracy", percent(test.accuracy)],
       ["95% interval", `${amount(100 * low)}–${percent(high)}`],
       ["Chance", percent(test.chance)],
       ["Right", `${test.right} of ${test.trials}`],
-      ["ITR, bit/min", amount(test.itr, "", 1)],
+      copied
+        ? ["Characters a minute", amount(test.characters_per_minute, "", 1)]
+        : ["ITR, bit/min", amount(test.itr, "", 1)],
       ["Missed", String(test.missed)],
     ]),
-    quiet(`The ITR counts ${amount(test.seconds, " s", 1)} a trial, by the clock.`),
-    confusion(test.labels, test.confusion),
+    quiet(
+      copied
+        ? `Correct characters, by the clock. Corrections: ${test.corrections}.`
+        : `The ITR counts ${amount(test.seconds, " s", 1)} a trial, by the clock.`,
+    ),
+    !copied && confusion(test.labels, test.confusion),
   ];
 }
 
@@ -77,9 +94,9 @@ export function lookingAway(away) {
 export function freeUse({ selections, accuracy, itr, closer, confidence, basis }, dropped) {
   /** @type {[string, string][]} */
   const rows = [["Selections", String(selections)]];
-  if (accuracy !== null)
-    rows.push(["Accuracy", percent(accuracy)], ["ITR", amount(itr, " bit/min", 1)]);
+  if (accuracy !== null) rows.push(["Accuracy", percent(accuracy)]);
   else if (closer !== null) rows.push(["Steps that neared the goal", percent(closer)]);
+  if (itr !== null) rows.push(["ITR", amount(itr, " bit/min", 1)]);
   return [
     figures(rows),
     quiet(basis),

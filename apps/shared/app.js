@@ -27,6 +27,7 @@ import { isolated, say, useTexts } from "./words.js";
  * @typedef {object} App
  * @property {Words} intro Shown above the warning.
  * @property {Words} [calibration] What to do when a target is cued.
+ * @property {Words} [test] What to do in a cued test, in place of a verdict on each trial.
  * @property {Words} [use] What to do in use.
  * @property {(page: Page) => void} [mount] Add elements, once.
  * @property {(geometry: Geometry, page: Page) => void} [layout] The sizes have changed.
@@ -150,7 +151,7 @@ export class Page {
     this.#closed = true;
   }
 
-  /** The app's own words, if it has any. @param {"intro" | "calibration" | "use"} name */
+  /** The app's own words, if it has any. @param {"intro" | "calibration" | "test" | "use"} name */
   words(name) {
     const words = this.app[name];
     return typeof words === "object" ? say(words.key) : words && isolated(words);

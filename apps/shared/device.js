@@ -11,6 +11,7 @@ const VERSION = 2;
  * @property {number} distance From the eyes to the screen, in centimetres.
  * @property {number} red The luminance of red dots that looks as bright as full blue.
  * @property {boolean} gentle Whether low contrast was chosen.
+ * @property {boolean} speech Whether a speller speaks its sentences.
  */
 
 /** The values that the set-up step accepts. */
@@ -19,7 +20,7 @@ export const RANGES = { density: [10, 500], distance: [20, 300], red: [0.05, 1] 
 /** @returns {Device} */
 export function loadDevice() {
   // An sRGB screen's blue has 0.34 of the luminance of its red.
-  const device = { density: null, distance: 55, red: 0.34, gentle: false };
+  const device = { density: null, distance: 55, red: 0.34, gentle: false, speech: true };
   try {
     const saved = JSON.parse(localStorage.getItem(KEY) ?? "{}");
     // The first release stored device pixels, which in Safari are another unit.
@@ -27,7 +28,8 @@ export function loadDevice() {
     const sound = Object.entries(RANGES)
       .filter(([key, [low, high]]) => saved[key] >= low && saved[key] <= high)
       .map(([key]) => [key, Number(saved[key])]);
-    return { ...device, ...Object.fromEntries(sound), gentle: saved.gentle === true };
+    const choices = { gentle: saved.gentle === true, speech: saved.speech !== false };
+    return { ...device, ...Object.fromEntries(sound), ...choices };
   } catch {
     return device;
   }

@@ -7,6 +7,8 @@ const RADIAN = Math.PI / 180;
 const MARGIN = 26;
 
 export class Geometry {
+  #stimuli;
+
   /**
    * Lay a paradigm out at its true size, or as large as fits.
    * @param {Paradigm} paradigm
@@ -16,6 +18,7 @@ export class Geometry {
    */
   constructor(paradigm, distance, width, height) {
     this.distance = distance;
+    this.#stimuli = paradigm.stimuli;
     const targets = paradigm.targets.map((target) => ({ ...target, size: paradigm.target_size }));
     const [x, y] = this.reach([...paradigm.stimuli, ...targets]);
     /** 1 at the true size, less when shrunk. */
@@ -42,6 +45,19 @@ export class Geometry {
     return [x * stretch, -y * stretch];
   }
 
+  /**
+   * The place of a target or a stimulus. A target keeps its offset from its own `patch`, so that
+   * all patches look alike.
+   * @param {{x: number, y: number, patch?: number | null}} thing
+   * @returns {Point}
+   */
+  locate({ x, y, patch }) {
+    const centre = patch ? this.#stimuli[patch - 1] : { x: 0, y: 0 };
+    const [left, top] = this.place(centre.x, centre.y);
+    const [right, down] = this.place(x - centre.x, y - centre.y);
+    return [left + right, top + down];
+  }
+
   /** The inverse of `place`. @param {number} x @param {number} y @returns {Point} */
   degrees(x, y) {
     const pixels = Math.hypot(x, y);
@@ -54,7 +70,7 @@ export class Geometry {
     /** @param {number} axis */
     const along = (axis) =>
       Math.max(
-        ...things.map(({ x, y, size }) => Math.abs(this.place(x, y)[axis]) + this.width(size) / 2),
+        ...things.map((each) => Math.abs(this.locate(each)[axis]) + this.width(each.size) / 2),
       );
     return [along(0), along(1)];
   }

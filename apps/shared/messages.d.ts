@@ -8,6 +8,8 @@ export interface Target {
   label: string;
   x: number;
   y: number;
+  /** The number of its stimulus, from 1. */
+  patch?: number | null;
 }
 
 export interface Stimulus {
@@ -31,13 +33,38 @@ export interface Stimulus {
 export interface Paradigm {
   name: string;
   title: string;
-  rules: "choice" | "navigation" | "counting" | "timing" | "external";
+  rules: "choice" | "navigation" | "counting" | "speller" | "timing" | "external";
   targets: Target[];
   target_size: number;
   stimuli: Stimulus[];
   screen: { gamma: number; photodiode: boolean };
   timing: { feedback: number; late_frames: number };
   decoding: { stop: number | null };
+  speller: { language: string | null; text: TextLine } | null;
+}
+
+export interface TextLine {
+  x: number;
+  y: number;
+  width: number;
+}
+
+export interface Key {
+  kind: "character" | "word" | "page" | "space" | "delete" | "say" | "capital" | "blank" | "back";
+  text: string;
+}
+
+export interface Speller {
+  /** The sentence being typed, and the last finished ones. */
+  text: string;
+  sentences: string[];
+  /** By the targets' labels. `home` is the name of the first page of keys. */
+  keys: Record<string, Key>;
+  home: string;
+  /** The sentence that was last finished, to be spoken. */
+  said: { trial: number; text: string } | null;
+  /** In copy-spelling, the phrase. */
+  goal?: string;
 }
 
 /** The participant's words. `labels` holds what is shown for a target, if not its label. */
@@ -152,7 +179,11 @@ export interface TestScore {
   /** Wilson's, at 95%. */
   interval: [number, number];
   chance: number;
-  itr: number;
+  /** Copy-spelling has none, and has the three figures after it instead. */
+  itr: number | null;
+  characters?: number;
+  corrections?: number;
+  characters_per_minute?: number;
   /** A trial's mean time on the clock, which the ITR counts: cue, flicker, feedback and repeats. */
   seconds: number;
   labels: string[];
@@ -226,8 +257,8 @@ export interface State {
   away: AwayScore | null;
   /** Whether `add_test` would begin a cued test. */
   testable: boolean;
-  /** Frequencies that this screen shows in whole frames. `take_offer` changes to them. */
-  offer: { frequencies: number[]; refresh: number } | null;
+  /** Frequencies that suit this screen, and their PRESET. `take_offer` changes to them. */
+  offer: { name: string; frequencies: number[]; refresh: number } | null;
   /** Whether the trials are another's: a replay's, or those of a lab's own stimulus. */
   following: boolean;
   /** Whether there is a calibration to which a round can be added. */
@@ -247,6 +278,7 @@ export interface State {
   app: Partial<Game> & {
     last?: { answer: number; truth: number } | null;
     report?: TimingReport | null;
+    speller?: Speller;
   };
   problems: { id: string; text: string }[];
   operator: Operator;

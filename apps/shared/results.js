@@ -34,7 +34,8 @@ export function calibrationResult(page, { study }, { accuracy, labels, confusion
     heading(page, say("result_title")),
     accuracy !== null && el("p", { class: "score" }, share(accuracy)),
     el("p", {}, say(accuracy === null ? "result_too_few" : "result", { trials, chance })),
-    el("ul", { class: "bars" }, ...(confusion ?? []).map(bar)),
+    // A speller's labels name places, which mean nothing to the participant.
+    !page.session.paradigm.speller && el("ul", { class: "bars" }, ...(confusion ?? []).map(bar)),
     (accuracy ?? 1) < POOR &&
       el("p", { class: "note" }, say(study ? "result_poor_in_study" : "result_poor")),
     actions(countdown(page.session), !study && recalibrate(page), onward(page)),
@@ -43,7 +44,30 @@ export function calibrationResult(page, { study }, { accuracy, labels, confusion
 }
 
 /** @param {Page} page @param {TestScore} test @returns {Panel} */
+function copyingResult(page, test) {
+  const content = () => [
+    heading(page, say("score_title")),
+    el(
+      "div",
+      { class: "headline" },
+      el("p", { class: "score" }, number(test.characters_per_minute ?? 0, 1)),
+      el("p", {}, say("speller_rate")),
+    ),
+    figures([
+      [say("speller_characters"), number(test.characters ?? 0)],
+      [say("speller_corrections"), number(test.corrections ?? 0)],
+      [say("speller_keys_right"), share(test.accuracy)],
+      [say("score_missed"), number(test.missed)],
+    ]),
+    el("p", { class: "quiet" }, say("speller_basis")),
+    actions(countdown(page.session), onward(page)),
+  ];
+  return { key: ["score", test], content, kind: "score" };
+}
+
+/** @param {Page} page @param {TestScore} test @returns {Panel} */
 export function testResult(page, test) {
+  if (test.characters !== undefined) return copyingResult(page, test);
   const { right, trials } = test;
   const [low, high] = test.interval.map(share);
   const content = () => [

@@ -87,9 +87,9 @@ export class Shell {
     setText(this.#advice, this.#advise(state));
     const { progress } = state;
     const counting = COUNTED.includes(state.phase);
-    fill(this.#progress, counting && progress, () => [
+    fill(this.#progress, counting && [progress, state.phase], () => [
       counting && el("progress", { value: progress.done, max: progress.total || 1 }),
-      counting && el("p", { class: "quiet" }, progressText(progress)),
+      counting && el("p", { class: "quiet" }, progressText(state)),
     ]);
 
     const notes = [
@@ -123,6 +123,7 @@ export class Shell {
     if (card || pause?.kind === "score") return "";
     if (phase === "away") return say("advice_away");
     if (pause?.kind === "round") return say("blink");
+    if (phase === "test" && page.app.test) return page.words("test") ?? "";
     if (feedback?.target === null) return say("nothing_selected");
     if (phase === "test" && feedback?.intent) {
       const [selected, cued] = [feedback.target, feedback.intent].map(labelText);
@@ -138,8 +139,9 @@ export class Shell {
   }
 }
 
-/** @param {State["progress"]} progress A `total` of 0 is unknown. */
-function progressText({ done, total, open, dropped }) {
+/** A `total` of 0 is unknown. @param {State} state */
+function progressText({ progress: { done, total, open, dropped }, app }) {
+  if (app.speller?.goal) return say("speller_progress", { done, total });
   const key = !total ? "progress_so_far" : open ? "progress_at_most" : "progress";
   const progress = say(key, { done, total });
   return dropped ? say("progress_repeated", { progress, count: dropped }) : progress;

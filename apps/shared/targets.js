@@ -69,7 +69,7 @@ export class Targets {
     this.#geometry = geometry;
     this.node.style.setProperty("--size", `${size}px`);
     for (const { node, text, target } of this.#marks) {
-      put(node, geometry.place(target.x, target.y));
+      put(node, geometry.locate(target));
       // Long labels wrap, and shrink until they fit.
       const overflows = () =>
         (words && text.scrollWidth > text.clientWidth) ||

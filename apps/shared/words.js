@@ -92,8 +92,9 @@ export function share(value) {
   return quantity("percent", value == null ? null : 100 * value);
 }
 
-/** Such as "10 and 12". @param {number[]} values */
+/** Such as "10 and 12" or, of more than three, "8 to 15". @param {number[]} values */
 export function listed(values) {
   const each = [...new Set(values)].map((value) => number(value));
+  if (each.length > 3) return say("range", { low: Math.min(...values), high: Math.max(...values) });
   return each.reduce((first, second) => say("list", { first, second }));
 }

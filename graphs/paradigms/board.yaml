@@ -9,7 +9,8 @@ targets:
   - {label: help, x: 0, y: 10}
   - {label: more, x: 0, y: -10}
 stimuli:
-  - shape: disc # or square
+  - &patch
+    shape: disc # or square
     size: 15
     frequency: 15
     contrast: 1
@@ -18,3 +19,15 @@ timing: {cue: 1, window: [0.15, 3], feedback: 1.5}
 calibration: {rounds: 20, min_rounds: 5}
 filters: {band: [1, 60], rate: 256}
 decoding: {decoder: auto, stop: 0.95, idle: true, adapt: true}
+
+presets:
+  # Any 60 Hz screen shows 30 Hz. A faster one offers the fastest of the others that it shows truly.
+  gentle: &gentle
+    stimuli: [{<<: *patch, frequency: 30}]
+    timing: {window: [0.15, 4]}
+    filters: {band: [15, 100]}
+  gentle-37.5: {<<: *gentle, stimuli: [{<<: *patch, frequency: 37.5}]}
+  gentle-40: {<<: *gentle, stimuli: [{<<: *patch, frequency: 40}]}
+  gentle-45: {<<: *gentle, stimuli: [{<<: *patch, frequency: 45}]}
+  gentle-48: {<<: *gentle, stimuli: [{<<: *patch, frequency: 48}]}
+  gentle-60: {<<: *gentle, stimuli: [{<<: *patch, frequency: 60}]}

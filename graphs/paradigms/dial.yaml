@@ -13,7 +13,7 @@ targets:
   - {label: 8, x: 0, y: 12}
   - {label: 9, x: 8.5, y: 8.5}
 stimuli:
-  - {shape: disc, size: 27, frequency: 15}
+  - &patch {shape: disc, size: 27, frequency: 15}
 timing: {cue: 1, window: [0.15, 3], feedback: 0.5, round_pause: 2, block_rounds: 5, block_pause: 20}
 calibration: {rounds: 15, min_rounds: 4}
 filters: {band: [1, 60], rate: 256}
@@ -25,3 +25,13 @@ presets:
     calibration: {rounds: 60, min_rounds: null}
     filters: {rate: 512}
     decoding: {decoder: cca-lda, stop: null, idle: false, adapt: false}
+  # Any 60 Hz screen shows 30 Hz. A faster one offers the fastest of the others that it shows truly.
+  gentle: &gentle
+    stimuli: [{<<: *patch, frequency: 30}]
+    timing: {window: [0.15, 4]}
+    filters: {band: [15, 100]}
+  gentle-37.5: {<<: *gentle, stimuli: [{<<: *patch, frequency: 37.5}]}
+  gentle-40: {<<: *gentle, stimuli: [{<<: *patch, frequency: 40}]}
+  gentle-45: {<<: *gentle, stimuli: [{<<: *patch, frequency: 45}]}
+  gentle-48: {<<: *gentle, stimuli: [{<<: *patch, frequency: 48}]}
+  gentle-60: {<<: *gentle, stimuli: [{<<: *patch, frequency: 60}]}

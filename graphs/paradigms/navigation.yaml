@@ -9,7 +9,7 @@ targets:
   - {label: S, x: 0, y: -8}
   - {label: W, x: -8, y: 0}
 stimuli:
-  - {shape: square, size: 13.7, frequency: 15}
+  - &patch {shape: square, size: 13.7, frequency: 15}
 screen: {photodiode: true}
 timing: {cue: 0.7, window: [0.15, 3], feedback: 2, round_pause: 1.5, block_rounds: 10, block_pause: 20}
 calibration: {rounds: 20, min_rounds: 5, reject_artifacts: false}
@@ -23,3 +23,13 @@ presets:
     calibration: {rounds: 100, min_rounds: null, reject_artifacts: true}
     filters: {notch: null, rate: 512}
     decoding: {decoder: cca-lda, stop: null, idle: false, adapt: false}
+  # Any 60 Hz screen shows 30 Hz. A faster one offers the fastest of the others that it shows truly.
+  gentle: &gentle
+    stimuli: [{<<: *patch, frequency: 30}]
+    timing: {window: [0.15, 4]}
+    filters: {band: [15, 100]}
+  gentle-37.5: {<<: *gentle, stimuli: [{<<: *patch, frequency: 37.5}]}
+  gentle-40: {<<: *gentle, stimuli: [{<<: *patch, frequency: 40}]}
+  gentle-45: {<<: *gentle, stimuli: [{<<: *patch, frequency: 45}]}
+  gentle-48: {<<: *gentle, stimuli: [{<<: *patch, frequency: 48}]}
+  gentle-60: {<<: *gentle, stimuli: [{<<: *patch, frequency: 60}]}

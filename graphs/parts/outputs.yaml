@@ -19,6 +19,12 @@ nodes:
     module: timeflux_spatialssvep.nodes
     class: LSLOutlet
     params: {name: "{{ LSL_OUT }}-markers", type: Markers}
+{% if paradigm.speller %}
+  - id: lsl_text
+    module: timeflux_spatialssvep.nodes
+    class: LSLOutlet
+    params: {name: "{{ LSL_OUT }}-text", type: Markers, labels: [sentence], field: text}
+{% endif %}
 {% endif %}
 {% if OSC_OUT %}
   - id: osc_selections
@@ -29,6 +35,12 @@ nodes:
     module: timeflux_spatialssvep.nodes
     class: OSCClient
     params: {address: /marker, ip: {{ osc.ip }}, port: {{ osc.port }}}
+{% if paradigm.speller %}
+  - id: osc_text
+    module: timeflux_spatialssvep.nodes
+    class: OSCClient
+    params: {address: /text, ip: {{ osc.ip }}, port: {{ osc.port }}}
+{% endif %}
 {% endif %}
 {% if HDF5 %}
   - id: hdf5
@@ -55,10 +67,16 @@ edges:
 {% if LSL_OUT %}
   - {source: "protocol:events", target: "lsl_selections:events"}
   - {source: "protocol:events", target: "lsl_markers:events"}
+{% if paradigm.speller %}
+  - {source: "protocol:events", target: "lsl_text:events"}
+{% endif %}
 {% endif %}
 {% if OSC_OUT %}
   - {source: "protocol:selections", target: osc_selections}
   - {source: "protocol:events", target: osc_markers}
+{% if paradigm.speller %}
+  - {source: "protocol:text", target: osc_text}
+{% endif %}
 {% endif %}
 {% if HDF5 %}
   - {source: source, target: "hdf5:eeg"}
@@ -76,6 +94,9 @@ feedback:
 {% if OSC_OUT %}
   - {source: "osc_selections:events", target: "protocol:events_osc_selections"}
   - {source: "osc_markers:events", target: "protocol:events_osc_markers"}
+{% if paradigm.speller %}
+  - {source: "osc_text:events", target: "protocol:events_osc_text"}
+{% endif %}
 {% endif %}
 {% if HDF5 %}
   - {source: "hdf5:events", target: "protocol:events_hdf5"}

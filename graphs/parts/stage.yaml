@@ -22,9 +22,9 @@ nodes:
       extend: {{ EXTEND }}
       follow: {{ SOURCE == "replay" }}
       test: {{ TEST }}
-      alternative: {{ alternative }}
+      alternatives: {{ alternatives }}
       visit: {{ visit }}
-      folder: {{ folder if visit else None }}
+      folder: {{ folder if visit or paradigm.speller else None }}
 edges:
   - {source: source, target: protocol}
   - {source: "source:events", target: "protocol:events_source"}

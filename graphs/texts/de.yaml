@@ -12,6 +12,7 @@ apps:
   dial: {title: Wählscheibe}
   navigation: {title: Navigation, labels: {"N": "N", E: O, S: S, W: W}}
   rings: {title: Ringe}
+  speller: {title: Tastatur}
   timing: {title: Bildschirm-Timing}
 
 words:
@@ -32,7 +33,7 @@ words:
   top_up: Nachkalibrieren
   calibrate_again: Neu kalibrieren
   press_again: Erneut drücken
-  offer: Dieser Bildschirm mit {refresh} Hz kann {frequencies} Hz exakt darstellen.
+  offer: Dieser Bildschirm mit {refresh} Hz kann {frequencies} Hz genau darstellen.
   take_offer: "{frequencies} Hz verwenden"
 
   list: "{first} und {second}"
@@ -243,6 +244,27 @@ words:
     wählen.
   rings_calibration: Schauen Sie auf den roten Punkt.
   rings_use: Schauen Sie auf den gewünschten Punkt.
+
+  speller_intro: >-
+    Schreiben Sie mit den Augen. Die Scheiben flimmern, die Tasten nicht: Schauen Sie auf eine
+    Taste, um sie zu tippen. Blaue Tasten schlagen Wörter vor, der Lautsprecher beendet einen Satz.
+    Zum Ausruhen schauen Sie vom Bildschirm weg.
+  speller_calibration: Schauen Sie auf die gelbe Taste.
+  speller_test: Schreiben Sie den Satz ab. Die nächste Taste ist gelb.
+  speller_use: Schauen Sie auf die gewünschte Taste.
+  speller_progress: "{done} von {total} Zeichen"
+  speller_key_space: Leerzeichen
+  speller_key_delete: Löschen
+  speller_key_say: Satz beenden
+  speller_key_capital: Großbuchstabe
+  speller_key_back: Zurück
+  speller_speak: Sätze vorlesen
+  speller_no_voice: Dieses Gerät hat keine Stimme für diese Sprache.
+  speller_rate: richtige Zeichen pro Minute
+  speller_characters: Richtige Zeichen
+  speller_corrections: Korrekturen
+  speller_keys_right: Richtige Tasten
+  speller_basis: Gezählt wird die Zeit nach der Uhr, mit Lesen, Pausen und Korrekturen.
 
   timing_intro: >-
     Vermisst diesen Bildschirm in etwa einer Minute. Kleben Sie die Fotodiode über das Feld unten

@@ -10,6 +10,7 @@ apps:
   dial: {title: Dial}
   navigation: {title: Navigation, labels: {"N": "N", E: E, S: S, W: W}}
   rings: {title: Rings}
+  speller: {title: Speller}
   timing: {title: Display timing}
 
 words:
@@ -31,7 +32,7 @@ words:
   top_up: Top up
   calibrate_again: Calibrate again
   press_again: Press again
-  offer: This {refresh} Hz screen can show {frequencies} Hz exactly, in whole frames.
+  offer: This {refresh} Hz screen can show {frequencies} Hz truly.
   take_offer: Use {frequencies} Hz
 
   # Numbers.
@@ -238,6 +239,26 @@ words:
     One small disc flickers. Look at any of the sixteen points round it to choose that point.
   rings_calibration: Look at the red point.
   rings_use: Look at the point that you want.
+
+  speller_intro: >-
+    Type with your eyes. The discs flicker and the keys stay still: look at a key to type it. Blue
+    keys suggest words, and the loudspeaker finishes a sentence. To rest, look away from the screen.
+  speller_calibration: Look at the yellow key.
+  speller_test: Copy the phrase. The next key is yellow.
+  speller_use: Look at the key that you want.
+  speller_progress: "{done} of {total} characters"
+  speller_key_space: Space
+  speller_key_delete: Delete
+  speller_key_say: Finish the sentence
+  speller_key_capital: Capital letter
+  speller_key_back: Back
+  speller_speak: Speak sentences
+  speller_no_voice: This device has no voice for this language.
+  speller_rate: correct characters a minute
+  speller_characters: Correct characters
+  speller_corrections: Corrections
+  speller_keys_right: Keys right
+  speller_basis: The time is by the clock, with reading, pauses and corrections.
 
   timing_intro: >-
     Measures this display in about a minute. Tape the photodiode over the patch in the lower right

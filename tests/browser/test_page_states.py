@@ -5,7 +5,7 @@ import re
 import pytest
 from browsing import Rig, button, expect
 
-APPS = ["dial", "navigation", "rings", "covert_sides", "covert_dots", "board", "timing"]
+APPS = ["dial", "navigation", "rings", "covert_sides", "covert_dots", "board", "timing", "speller"]
 LABELS = ["<img src=x>", "نعم", "我想喝水，谢谢你", 'a "long" way of saying no & never']
 
 

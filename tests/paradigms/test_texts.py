@@ -8,7 +8,7 @@ from timeflux_spatialssvep.locations import PAGES
 from timeflux_spatialssvep.paradigms import load_paradigm
 from timeflux_spatialssvep.paradigms.texts import ESSENTIAL, SHIPPED, load_texts, untranslated
 
-APPS = ["dial", "navigation", "rings", "covert_sides", "covert_dots", "board", "timing"]
+APPS = ["dial", "navigation", "rings", "covert_sides", "covert_dots", "board", "timing", "speller"]
 DIAL = load_paradigm("dial")
 ENGLISH = load_texts(None, DIAL)
 

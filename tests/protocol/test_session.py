@@ -296,11 +296,12 @@ def test_the_operators_test_leaves_the_game_as_it_was_and_never_spans_two_calibr
 
 @pytest.mark.parametrize(("refresh", "offered"), [(59.94, True), (120, True), (85, False)])
 def test_a_flicker_in_whole_frames_is_offered_and_needs_a_new_warning(refresh, offered):
-    run = Driver("covert_sides", start=False, alternative=load_paradigm("covert_sides", "sixty"))
+    sixty = {"sixty": load_paradigm("covert_sides", "sixty")}
+    run = Driver("covert_sides", start=False, alternatives=sixty)
     run.send("participant", code="p07")
     run.send("screen", refresh=refresh)
     assert run.state["offer"] == (
-        {"frequencies": [15, 20], "refresh": refresh} if offered else None
+        {"name": "sixty", "frequencies": [15, 20], "refresh": refresh} if offered else None
     )
     run.send("take_offer")
     assert run.session.paradigm.frequencies == ([15, 20] if offered else [14.17, 17.01])

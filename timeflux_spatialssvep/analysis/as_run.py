@@ -161,7 +161,7 @@ def _follow_decoder(run: AsRun, nodes: list[Node]) -> None:
         run.frequencies = distinct(stated)
         run.label_frequencies = dict(stated) if isinstance(stated, Mapping) else None
     places = {label: tuple(place) for label, place in (params.get("positions") or {}).items()}
-    usual = places == (run.paradigm.positions if run.paradigm else {})
+    usual = places == (run.paradigm.offsets if run.paradigm else {})
     named = own_class(nodes[0]) == "Decoder" and not (
         params.get("steps") or params.get("idle_label")
     )

@@ -9,6 +9,7 @@ from ..io.visits import Logged
 from ..protocol.results import Attempt, Results, describe
 
 _SCORE = ("accuracy", "interval", "chance", "right", "missed", "itr", "seconds", "confusion")
+_COPIED = ("characters", "corrections", "characters_per_minute")
 _AWAY = ("false_selections", "flicker_minutes", "false_per_minute")
 
 Row = dict[str, Any]
@@ -23,7 +24,7 @@ def block_rows(events: Iterable[Event], simulated: bool) -> list[Row]:
     return [
         _about(results, attempt)
         | {"trials": len(attempt.trials) or attempt.result.get("trials", 0)}
-        | _pick(attempt.score(), _SCORE)
+        | _pick(attempt.score(), _SCORE + _COPIED)
         | _pick(attempt.false_selections(), _AWAY)
         | {
             "duration": attempt.elapsed if attempt.trials else None,
@@ -59,7 +60,8 @@ def trial_rows(logged: Logged) -> Iterator[Row]:
         for trial in attempt.trials:
             intent, selected = trial["intent"], trial["selected"]
             meant = None if intent == REST else intent
-            yield about | {
+            copied = _pick(trial, ("phrase", "key", "text")) if "phrase" in trial else {}
+            row = about | {
                 "trial": trial["trial"],
                 "intent": intent,
                 "selected": selected,
@@ -73,6 +75,7 @@ def trial_rows(logged: Logged) -> Iterator[Row]:
                 "recording": files[trial["trial"]],
                 "simulated": logged.visit.simulated,
             }
+            yield row | copied
 
 
 def _pick(figures: Row | None, keys: Iterable[str]) -> Row:

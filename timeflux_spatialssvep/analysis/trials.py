@@ -186,7 +186,7 @@ class Trials:
             rate=self.rate,
             frequencies=self.label_frequencies or self.frequencies,
             channels=self.channels,
-            positions=self.paradigm.positions if self.paradigm else None,
+            positions=self.paradigm.offsets if self.paradigm else None,
         )
 
 

@@ -227,7 +227,7 @@ def decide_online(method: "Method", train: "Trials", test: "Trials", name: str) 
             adapt=False,
             false_selections=method.false_selections or Decoding().false_selections,
         ),
-        positions=train.paradigm.positions if train.paradigm else None,
+        positions=train.paradigm.offsets if train.paradigm else None,
         idle_label=method.idle if method.idle in train.classes else None,
     )
     return list(results)

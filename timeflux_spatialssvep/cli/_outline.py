@@ -11,7 +11,7 @@ from ._rows import printable
 
 def outline(name: str) -> dict[str, Any]:
     """Check a study whole, and return its blocks with the conditions in the file's order."""
-    study = read_study(Settings(STUDY=name), lambda settings: {})
+    study = read_study(Settings(STUDY=name), lambda settings, rules: {})
     visit, names = study.visit(None), [name for name in study.paradigms if name]
     blocks: list[dict[str, Any]] = [
         {

@@ -15,7 +15,8 @@ from ._launch import find_graph, launch
 def command(app: str, port: int | None, no_browser: bool) -> None:
     """Try an app on a simulated participant who is already calibrated.
 
-    The apps are dial (the default), navigation, rings, covert_sides, covert_dots and board.
+    The apps are dial (the default), navigation, rings, covert_sides, covert_dots, board and
+    speller.
     """
     if app == "external":
         raise ValueError("`external` has no stimulus to show. Run it with one of your own.")

@@ -7,6 +7,7 @@ import numpy as np
 from ._base import Decoder, Folds, Frequencies, Positions, TwoStage
 from .coding import find_coding
 from .lines import LineMeter, Spectra
+from .pooling import shared_places
 from .responses import Responses
 from .shrinkage import fit_responses
 from .tracking import presence
@@ -28,7 +29,8 @@ class Likelihood(TwoStage):
     frequencies : float or list of float
         Flicker frequencies, in Hz.
     positions : dict, optional
-        Each label's (x, y). Neighbours are first assumed to respond alike.
+        Each label's (x, y) from its flicker's centre. Neighbours are first assumed to respond
+        alike, as are labels in the same place at different frequencies.
     harmonics : int
         How many multiples of each frequency to use.
     timed : bool
@@ -66,7 +68,8 @@ class Likelihood(TwoStage):
         return self.meter_.measure(X)
 
     def _train(self, measured: Spectra, codes: np.ndarray, weights: np.ndarray) -> Responses:
-        return fit_responses(self.meter_, measured, codes, weights, self._likeness(), self.timed)
+        meter, places = self.meter_, shared_places(self.meter_.coding, self.positions)
+        return fit_responses(meter, measured, codes, weights, self._likeness(), self.timed, places)
 
     def _apply(self, model: Responses, measured: Spectra) -> np.ndarray:
         return model.scores(measured)

@@ -1,5 +1,6 @@
 """From a growing epoch to a selection."""
 
+from collections.abc import Mapping
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -14,7 +15,7 @@ from .coding import CodingEvidence
 from .fbcca import FBCCA
 from .idle import FALSE_SELECTIONS, RestClass
 from .sessions import carry_over
-from .stopping import expected_shortfall
+from .stopping import check_prior, expected_shortfall, reweigh
 from .watch import Watch, flicker_of
 
 STEP = 0.1  # s between looks at a growing epoch
@@ -168,8 +169,14 @@ class Selector:
             self._doubts["stop"] = text
         return self
 
-    def update(self, x: ArrayLike, final: bool) -> Verdict:
-        """Weigh the epoch so far, of shape (channels, samples). `final`: no more will come."""
+    def update(
+        self, x: ArrayLike, final: bool, prior: Mapping[str, float] | None = None
+    ) -> Verdict:
+        """Weigh the epoch so far, of shape (channels, samples). `final`: no more will come.
+
+        `prior` has each target's probability before the trial, and is heeded once there is a
+        calibration. It moves probability among the targets, and none from rest to them.
+        """
         if self._uncalibrated:
             return _without_calibration(self.estimator, np.asarray(x, dtype=float), final)
         watch, x = self._check(x)
@@ -180,6 +187,9 @@ class Selector:
         everything = softmax(scores + (self._rest.offsets if self._rest else 0))
         chances = present * everything[self._targets]
         table = dict(zip(self._labels, chances.tolist(), strict=True))
+        if prior is not None:
+            table = reweigh(table, check_prior(prior, self._labels))
+            chances = np.array(list(table.values()))
         if final and (present < 0.5 or not self._targets[everything.argmax()]):
             return Verdict(True, None, float(1 - chances.sum()), table)
         confidence = float(chances.max())

@@ -18,6 +18,7 @@ from scipy.special import expit, softmax
 from ._base import adjoint
 from .linalg import log_sum, mackay_step
 from .lines import LineMeter, Spectra
+from .pooling import predict_from_other_patches
 from .responses import (
     Responses,
     over_gain,
@@ -27,6 +28,8 @@ from .responses import (
 )
 
 ROUNDS = 10
+# The patches are pooled once B is roughly known, and again once stray trials are turned down.
+POOLING_ROUNDS = (3, 5)
 JITTERS = (*(1e-3 * np.array([0.4, 0.7, 1, 1.5, 2, 3, 4.5, 7, 10])), np.inf)  # s
 MISFIT = 0.002  # of a response's power: the variance, in any direction, of even a noiseless trial
 GAIN_SPREADS = (0.12, 0.2, 0.3)
@@ -141,6 +144,16 @@ class _Fit:
         self.prior = _Prior(meter.transfer, likeness, scale)
         self.weights = worth[:, None] * self.mask[codes] / self.noise
         self.aligners = np.ones(self.noise.shape, dtype=complex)
+        self.predicted = np.zeros((len(meter.lines), rank, len(likeness)), dtype=complex)
+
+    def pool(self, places: np.ndarray) -> None:
+        """Centre the prior of each patch's means on what the other patches predict."""
+        terms = self.spectra.values * (self.weights * self.aligners)[..., None]
+        sums, counts = terms.transpose(1, 2, 0) @ self.members, self.weights.T @ self.members
+        means, topographies = self.prior.vectors @ self.means.mean, self.prior.topographies
+        self.predicted = predict_from_other_patches(
+            self.meter, places, sums, counts, means, topographies
+        )
 
     def average(self) -> None:
         """Find the means, and compare each trial with what its own would be without it."""
@@ -148,7 +161,9 @@ class _Fit:
         self.values = (self.spectra.values.swapaxes(0, 1) @ prior.vectors.conj()).swapaxes(0, 1)
         terms = self.values * (self.weights * self.aligners)[..., None]
         sums, counts = terms.transpose(1, 2, 0) @ self.members, self.weights.T @ self.members
-        self.means = means = posterior(sums, counts, prior.powers, prior.kernel)
+        predicted = adjoint(prior.vectors) @ self.predicted
+        means = posterior(sums - counts[:, None] * predicted, counts, prior.powers, prior.kernel)
+        self.means = means = means._replace(mean=means.mean + predicted)
         doubt, mean = (each.transpose(2, 0, 1)[codes] for each in (means.variance, means.mean))
         kept = np.maximum(1 - doubt * self.weights[..., None], 1e-3)
         self.others = (mean - doubt * terms) / kept
@@ -191,13 +206,20 @@ def fit_responses(
     weights: np.ndarray,
     likeness: np.ndarray,
     timed: bool,
+    places: np.ndarray | None = None,
 ) -> Responses:
-    """Fit the model. `likeness` is the first guess at K. Unless `timed`, any phase is as likely."""
+    """Fit the model. `likeness` is the first guess at K. Unless `timed`, any phase is as likely.
+
+    Classes that have one of `places` in common learn from each other.
+    """
     fit, spread = _Fit(meter, spectra, codes, weights, likeness), GAIN_SPREADS[1]
     jitters = JITTERS if timed else (np.inf,)
     bells = np.array([phase_prior(meter.coding.frequencies, each) for each in jitters])[:, fit.seen]
     priors = np.log(bells)
     for step in range(ROUNDS):
+        if places is not None and step in POOLING_ROUNDS:
+            fit.pool(places)
+            fit.average()
         if step:
             fit.prior.improve(fit.means, step - 1)
         fit.average()

@@ -1,5 +1,8 @@
 """When a trial may end early, and whether selections are as often right as `stop` suggests."""
 
+from collections.abc import Iterable, Mapping
+from numbers import Real
+
 import numpy as np
 
 from .blend import SHORTEST, HeldOut
@@ -13,6 +16,25 @@ _REMEDY = "Lengthen the window, calibrate for longer, or raise stop."
 def earliest(frequencies: np.ndarray) -> float:
     """Return the seconds of EEG before which nothing is selected."""
     return ALPHA_WAIT if np.any((frequencies >= ALPHA[0]) & (frequencies < ALPHA[1])) else SHORTEST
+
+
+def check_prior(prior: Mapping[str, float], labels: Iterable[str]) -> Mapping[str, float]:
+    """Return a prior, if it leaves every label possible."""
+    for label in labels:
+        if not (isinstance(share := prior.get(label), Real) and 0 < share < np.inf):
+            raise ValueError(f"the prior of '{label}' must be a number above 0, not {share!r}")
+    return prior
+
+
+def reweigh(probabilities: Mapping[str, float], weights: Mapping[str, float]) -> dict[str, float]:
+    """Multiply the targets' probabilities by weights, such as a prior, and keep their sum.
+
+    What they lack of 1 is the probability of rest, which no prior over the targets may change.
+    """
+    products = {label: share * weights[label] for label, share in probabilities.items()}
+    total = sum(products.values())
+    scale = sum(probabilities.values()) / total if total > 0 else 0.0
+    return {label: product * scale for label, product in products.items()}
 
 
 def measured_shortfall(stop: float, right: np.ndarray, early: np.ndarray) -> str | None:

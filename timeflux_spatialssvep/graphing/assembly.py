@@ -93,8 +93,8 @@ def load_conditions(names: Sequence[str], plan: Mapping[str, Any]) -> dict[str, 
                 f"Setting {setting} is not passed on by the graph's parts/stage.yaml. Take that "
                 "file from a new `spatialssvep init`."
             )
-    if "alternative" not in given and not plan["STUDY"]:
-        conditions.pop("alternative", None)
+    if "alternatives" not in given and not plan["STUDY"]:
+        return {"": conditions[""]}
     return conditions
 
 

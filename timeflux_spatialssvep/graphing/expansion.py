@@ -116,4 +116,4 @@ def _state_values(node: NodeEntry, plan: dict[str, Any]) -> None:
         elif value is plan["header"] or (key == "pages" and value == PAGES):
             del node.params[key]
     if node.name == "Protocol":  # Only App can change to another paradigm.
-        node.params.pop("alternative", None)
+        node.params.pop("alternatives", None)

@@ -20,7 +20,7 @@ _OF_THE_FILE = ("PARADIGM", "PRESET", "TEST", "CALIBRATION", "EXTEND", "CALIBRAT
 Changes = dict[str, dict[str, Any]]
 
 
-def read_study(settings: Settings, changes: Callable[[Settings], Changes]) -> Study:
+def read_study(settings: Settings, changes: Callable[[Settings, str], Changes]) -> Study:
     """Load the study that the settings name, with what they change in its paradigms."""
     path = find_study(str(settings.STUDY))
     if path is None:
@@ -38,7 +38,7 @@ def read_study(settings: Settings, changes: Callable[[Settings], Changes]) -> St
         if not settings.PHOTODIODE and settings.SOURCE != "simulator":
             raise ValueError(f"'{path}': its timing test needs -e PHOTODIODE=CHANNEL.")
         settings.PHOTODIODE = settings.PHOTODIODE or "photodiode"
-    changed = changes(settings)
+    changed = changes(settings, next(iter(written.paradigms.values())).rules)
     for section, keys in changed.items():
         for key in keys:
             values = {getattr(getattr(each, section), key) for each in written.paradigms.values()}

@@ -12,6 +12,7 @@ from sklearn.pipeline import make_pipeline
 from timeflux.core.io import Port
 
 from .. import estimators
+from ..estimators.stopping import reweigh
 from ..events import REST
 from ..frequencies import distinct
 from ..paradigms.labels import check_stated
@@ -62,7 +63,8 @@ class Decoder(Trainable):
         has a list: the flicker that it attends to, then the others. A named decoder needs this,
         and guesses each label's frequency from a plain list. `steps` always get a plain list.
     positions : dict, optional
-        Each target's [x, y] in degrees, so that neighbours can share strength.
+        Each target's [x, y] in degrees from its flicker's centre. Neighbours then share strength,
+        as do targets in the same place at different frequencies.
     stop : float, optional
         Decide on a growing epoch as soon as this sure, from 0 to 1.
     idle : bool
@@ -75,6 +77,8 @@ class Decoder(Trainable):
         The labels of the events that start the fit, and that undo it.
     false_selections : float
         How many false selections idle may let through in a minute of flicker.
+    prior : bool
+        Heed the key `prior` of a trial's marker, which has each target's probability.
 
     Attributes
     ----------
@@ -102,10 +106,12 @@ class Decoder(Trainable):
         event_start_training: str = "training_starts",
         event_reset: str = "reset",
         false_selections: Annotated[float, Field(gt=0)] = 1,
+        prior: bool = True,
     ) -> None:
         super().__init__(event_start_training, event_reset)
         self._name, self._steps, self._positions = decoder, steps, positions
         self._frequencies, self._idle_label = frequencies, idle_label
+        self._heeds_prior = prior
         if steps and isinstance(frequencies, dict):
             self._frequencies = distinct(frequencies)
         elif positions:
@@ -216,6 +222,13 @@ class Decoder(Trainable):
             self._warn({"uncalibrated": limits})
         return self._selector(port.meta["rate"], list(map(str, port.data.columns)))
 
+    def _prior_of(self, port: Port) -> dict[str, float] | None:
+        """A lab's marker may have a `prior` that means something else, and so names no target."""
+        prior = context_of(port).get("prior")
+        if not (self._heeds_prior and self._model is not None and isinstance(prior, dict)):
+            return None
+        return prior if prior.keys() & self._model.summary["labels"] else None
+
     def _apply(self, port: Port) -> None:
         self._learn()
         trial, final = context_of(port).get("trial"), not is_partial(port)
@@ -227,13 +240,18 @@ class Decoder(Trainable):
         if not final and (self._options["stop"] is None or self._model is None):
             return
         x = port.data.to_numpy(dtype=float).T
-        verdict, seconds = self._selector_for(port).update(x, final), seconds_of(port)
+        prior, seconds = self._prior_of(port), seconds_of(port)
+        verdict = self._selector_for(port).update(x, final, prior)
         self._say("evidence", trial=trial, probabilities=verdict.probabilities, seconds=seconds)
         if verdict.decided:
             if not final:
                 self._decided = dict([*self._decided.items(), (key, samples)][-_REMEMBERED:])
-            about = {"result": verdict.label, "confidence": verdict.confidence}
+            about: dict[str, Any] = {"result": verdict.label, "confidence": verdict.confidence}
             about["epoch"] = port.meta.get("epoch", {}).get("number")
+            if prior:  # The recording is to show what the EEG said, apart from what was expected.
+                undone = {label: 1 / prior[label] for label in verdict.probabilities}
+                evidence = reweigh(verdict.probabilities, undone)
+                about["evidence"] = {label: float(f"{p:.4g}") for label, p in evidence.items()}
             self._say("predict", trial=trial, **about, seconds=seconds)
             self._lesson, self._ticks_to_wait = (x, verdict), 10
 

@@ -27,6 +27,7 @@ from ..protocol.vocabulary import RESERVED, Sender, as_note, is_genuine
 from ._node import Node
 from ._ports import checked, port_events, problem, to_index, write_events
 from ._running import running
+from ._transcript import KeptText
 
 # The protocol sends these on in its own words, so the log holds each once.
 _RESTATED = ("flicker_starts", "count")
@@ -66,12 +67,12 @@ class Protocol(Node):
         Makes the order of trials and the game's landscapes repeatable.
     test : int
         Rounds of a cued test, between the calibration and free use.
-    alternative : str or dict, optional
-        A paradigm to offer on a screen that shows it in whole frames. Only `App` can change to it.
+    alternatives : dict, optional
+        Paradigms by name, to offer on a screen that suits them. Only `App` can change to one.
     visit : dict, optional
         A participant's blocks in a [study](studies.md), as `App` lays them out, to run instead.
     folder : str, optional
-        The folder of that visit's log. If it holds one, the visit is resumed.
+        The participant's folder, for that visit's log and a speller's text. Both are resumed.
 
     Attributes
     ----------
@@ -90,6 +91,8 @@ class Protocol(Node):
         Those, and all the events that it received.
     o_selections : Port
         A row for each selection, with the columns `target` and `confidence`.
+    o_text : Port
+        A row for each sentence that a speller finishes, with the column `text`.
     o_state : Port
         In its meta, on each change, the state for `UI`.
     """
@@ -104,7 +107,7 @@ class Protocol(Node):
         follow: bool = False,
         seed: int | None = None,
         test: Annotated[int, Field(ge=0, le=1000)] = 0,
-        alternative: Paradigm | str | dict[str, Any] | None = None,
+        alternatives: dict[str, Paradigm | str | dict[str, Any]] | None = None,
         visit: Visit | None = None,
         folder: Path | None = None,
     ) -> None:
@@ -114,8 +117,12 @@ class Protocol(Node):
         if visit:
             self._session = self._resume(visit, folder, seed)
         elif not (follow or described.external):
-            other = None if alternative is None else load_paradigm(alternative)
-            self._session = Session(described, participant, calibrated, extend, seed, test, other)
+            others = {name: load_paradigm(each) for name, each in (alternatives or {}).items()}
+            self._session = Session(described, participant, calibrated, extend, seed, test, others)
+        self._text: KeptText | None = None
+        if described.speller and folder and isinstance(self._session, Timeline):
+            self._text = KeptText(self._session, folder)
+        self._speller = described.speller is not None
         self._columns, self._has_eog = pd.Index([]), False
         self._problems: deque[Event] = deque(maxlen=_RECENT_PROBLEMS)
         self._opening: list[Event] = []
@@ -150,8 +157,12 @@ class Protocol(Node):
             session.hear_signal(now, self._has_eog)
         heard = self._hear()
         for event in heard:
+            if self._text:
+                self._text.hear(event)
             session.note(event, now)
         session.tick(now)
+        if self._text:
+            self._text.update(now)
         said = session.drain()
         if self._log:  # Before the page is told, so that nothing which it shows can be lost.
             self._keep(self._log, [e for e in heard if e.label == "recording"] + said)
@@ -162,6 +173,9 @@ class Protocol(Node):
         write_events(self.o_events, said)
         write_events(self.o_log, log)
         self._write_selections([event for event in said if event.label == "selection"])
+        if sentences := [e for e in said if e.label == "sentence" and self._speller]:
+            index = to_index([event.time for event in sentences])
+            self.o_text.data = pd.DataFrame({"text": [e.data["text"] for e in sentences]}, index)
         if session.changed:
             session.changed = False
             self.o_state.meta = session.view()
@@ -229,7 +243,7 @@ class Protocol(Node):
         if self._log:
             self._log.close()
         score = self._session.status.score()
-        if score["accuracy"] is not None:
+        if score["itr"] is not None:
             figures = score["selections"], 100 * score["accuracy"], score["itr"], score["basis"]
             self.logger.info("%d selections, %.1f%% right, %.1f bit/min. %s", *figures)
 

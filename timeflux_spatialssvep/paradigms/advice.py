@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..events import REST, Event
+from ..mains import MAINS
 from ..metrics import chance
+from .description import Paradigm
 
 # On real EEG, onsets that vary by 2.5 ms halve what TDCA or CCA can do.
 WORST_SYNC_MS = 2.0
@@ -38,6 +40,18 @@ def remarks(summary: Mapping[str, Any]) -> list[str]:
             worth = "counts in full" if round(weight) else "counts for nothing"
         found.append(f"Topped up: each earlier trial {worth}.")
     return found
+
+
+def unknown_mains(paradigm: Paradigm) -> str | None:
+    """Warn if a flicker would pass for the hum of a mains whose frequency nobody has stated."""
+    filters = paradigm.filters
+    measured = filters.measure_mains and filters.notch == MAINS[0]
+    if not measured or filters.mains(paradigm.frequencies) == "auto":
+        return None
+    return (
+        f"A flicker near {MAINS[1]:g} Hz cannot be told from the hum of {MAINS[1]:g} Hz mains. If "
+        f"yours is at {MAINS[0]:g} Hz, say so with MAINS={MAINS[0]:g}. Else use another flicker."
+    )
 
 
 def advise(event: Event) -> dict[str, str | None]:

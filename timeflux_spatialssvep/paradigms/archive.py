@@ -61,9 +61,16 @@ class Archive:
                 f"There is no calibration of '{self._prefix}' in '{self.home}' to load. "
                 "Check PARTICIPANT and DATA, or leave CALIBRATION unset."
             )
-        choice = names[0] if choice == "latest" else choice
+        if choice == "latest":  # If none has this flicker, loading the newest will say so.
+            choice = next(filter(self._has_this_flicker, names), names[0])
         path = self.home / choice if choice in names else Path(choice)
         return load_calibration(path, self._paradigm), path.name
+
+    def _has_this_flicker(self, name: str) -> bool:
+        made = load_calibration(self.home / name).paradigm
+        if made is None or self._paradigm is None:
+            return True
+        return set(made.frequencies) == set(self._paradigm.frequencies)
 
     def load(self, name: str) -> None:
         """Begin to load one of `names`."""

@@ -5,6 +5,7 @@ import math
 from typing import TYPE_CHECKING
 
 from ..events import REST
+from .keyboard import Keyboard
 from .labels import check_stated
 
 if TYPE_CHECKING:
@@ -72,11 +73,24 @@ def _check_filters(paradigm: "Paradigm") -> None:
 
 
 def _check_frequencies(paradigm: "Paradigm") -> None:
-    stated = {each.label: each.frequency for each in paradigm.targets if each.frequency}
+    for target in (each for each in paradigm.targets if each.patch):
+        if target.patch not in range(1, len(paradigm.stimuli) + 1):
+            raise ValueError(
+                f"targets: '{target.label}' has the patch {target.patch}, but the stimuli are "
+                f"numbered from 1 to {len(paradigm.stimuli)}."
+            )
+        if target.frequency not in (None, paradigm.frequency_of(target)):
+            raise ValueError(f"targets: '{target.label}' has another frequency than its patch.")
+    stated = {t.label: hertz for t in paradigm.targets if (hertz := paradigm.frequency_of(t))}
     if not stated:
         return
     if paradigm.covert:
-        raise ValueError("targets: leave out `frequency`, since each stimulus names its target.")
+        raise ValueError(
+            "targets: leave out `frequency` and `patch`, since each stimulus names its target."
+        )
+    lacking = [each.label for each in paradigm.targets if each.label not in stated]
+    if lacking and any(each.patch for each in paradigm.targets):
+        raise ValueError(f"targets: '{lacking[0]}' has no `patch`. Give every target one.")
     check_stated(stated, paradigm.labels, "targets")
     for label, hertz in stated.items():
         if hertz not in paradigm.frequencies:
@@ -86,4 +100,43 @@ def _check_frequencies(paradigm: "Paradigm") -> None:
             raise ValueError(f"stimuli: no target has the `frequency` {hertz:g} Hz.")
 
 
-CHECKS = (_check_targets, _check_frequencies, _check_page, _check_filters)
+def _check_speller(paradigm: "Paradigm") -> None:
+    speller = paradigm.speller
+    if speller is None:
+        if paradigm.rules == "speller":
+            raise ValueError("speller: the rules `speller` need this section, with its pages.")
+        return
+    if paradigm.rules != "speller":
+        raise ValueError("speller: this section needs `rules: speller`.")
+    try:
+        keyboard = Keyboard(paradigm.labels, speller.pages)
+    except ValueError as error:
+        raise ValueError(f"speller.pages: {error}") from None
+    for phrase in speller.phrases:
+        if lacking := [each for each in phrase if not keyboard.can_type(each)]:
+            raise ValueError(f"speller.phrases: no key types the {lacking[0]!r} of '{phrase}'.")
+    for word in speller.words:
+        if not (word.isprintable() and word[0].isalpha() and keyboard.can_type(word[0].lower())):
+            raise ValueError(
+                f"speller.words: {word!r} would never be suggested. Each must begin with a letter "
+                "that has a key."
+            )
+    if speller.language:
+        _check_language(speller.language, keyboard)
+
+
+def _check_language(language: str, keyboard: Keyboard) -> None:
+    import wordfreq  # It takes a while, and only the speller needs it.
+
+    if language not in (known := sorted(wordfreq.available_languages("small"))):
+        raise ValueError(
+            f"speller.language: there are no words in {language!r:.40}. Choose from "
+            f"{', '.join(known)}, or null for your own words alone."
+        )
+    if not set("".join(wordfreq.top_n_list(language, 20, "small"))) & {
+        key.lower() for key in keyboard.characters if key.isalpha()
+    }:
+        raise ValueError(f"speller.language: no key has a letter of the language '{language}'.")
+
+
+CHECKS = (_check_targets, _check_frequencies, _check_page, _check_filters, _check_speller)

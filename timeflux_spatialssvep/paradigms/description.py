@@ -1,10 +1,12 @@
 """The description of a paradigm. Sizes are in degrees (x right, y up) and times in seconds."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     ConfigDict,
     Field,
@@ -13,7 +15,7 @@ from pydantic import (
     model_validator,
 )
 
-from ..limits import MAX_RATE, MAX_TARGETS, MAX_TRIAL_SECONDS
+from ..limits import MAX_RATE, MAX_TARGETS, MAX_TRIAL_SECONDS, MAX_WORDS
 from ..mains import MAINS
 from .checks import CHECKS
 
@@ -22,8 +24,13 @@ Seconds = Annotated[float, Field(ge=0, le=MAX_TRIAL_SECONDS)]
 Share = Annotated[float, Field(gt=0, le=1)]
 Count = Annotated[int, Field(ge=1, le=1000)]
 Label = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=60)]
+Phrase = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=200),
+    AfterValidator(lambda text: " ".join(unicodedata.normalize("NFC", text).split())),
+]
 
-RULES = ("choice", "navigation", "counting", "timing", "external")
+RULES = ("choice", "navigation", "counting", "speller", "timing", "external")
 
 
 class Section(BaseModel):
@@ -35,13 +42,15 @@ class Section(BaseModel):
 class Target(Section):
     """A still place to look at or, in a covert paradigm, a stimulus to attend to.
 
-    Where several flickers are shown, `frequency` is that of the one which this target lies on.
+    Where several flickers are shown, `patch` is the number, from 1, of the stimulus that this
+    target belongs to. Instead, `frequency` may give that stimulus's frequency.
     """
 
     label: Label
     x: float
     y: float
     frequency: Positive | None = None
+    patch: Annotated[int, Field(ge=1)] | None = None
 
 
 class Stimulus(Section):
@@ -159,6 +168,7 @@ class Decoding(Section):
     """The decoder's name, and its live behaviour.
 
     Idle lets through about `false_selections` in a minute of flicker at which nobody looks.
+    `prior` says whether a speller's language model joins the evidence.
     """
 
     decoder: str = "auto"
@@ -166,6 +176,7 @@ class Decoding(Section):
     idle: bool = True
     adapt: bool = True
     false_selections: Positive = 1
+    prior: bool = True
 
 
 class Game(Section):
@@ -175,6 +186,36 @@ class Game(Section):
     distance: Annotated[int, Field(ge=1, le=20)] = 6
     limit: Count = 25
     obstacles: Annotated[float, Field(ge=0, le=0.3)] = 0.12
+
+
+class TextLine(Section):
+    """Where a speller shows its text."""
+
+    x: float = 0
+    y: float = 0
+    width: Positive = 30
+
+
+class Speller(Section):
+    """The keys and the language of a speller.
+
+    Each of `pages` lists a key for every target, and the first is shown at the start. `words` are
+    a lab's own, and `phrases` are copied in a cued test.
+    """
+
+    pages: Annotated[dict[Label, tuple[str, ...]], Field(min_length=1, max_length=40)]
+    language: str | None = "en"
+    words: Annotated[tuple[Phrase, ...], Field(max_length=MAX_WORDS)] = ()
+    suggestions: bool = True
+    phrases: Annotated[tuple[Phrase, ...], Field(min_length=1, max_length=1000)]
+    text: TextLine = TextLine()
+
+    @field_validator("pages", mode="before")
+    @classmethod
+    def _drop_removed(cls, pages: Any) -> Any:
+        """A preset can only add to a mapping, so it removes a page with null."""
+        given = isinstance(pages, dict)
+        return {name: keys for name, keys in pages.items() if keys is not None} if given else pages
 
 
 class Paradigm(Section):
@@ -192,6 +233,7 @@ class Paradigm(Section):
     filters: Filters = Filters()
     decoding: Decoding = Decoding()
     game: Game = Game()
+    speller: Speller | None = None
 
     @property
     def labels(self) -> list[str]:
@@ -204,6 +246,20 @@ class Paradigm(Section):
         if self.external and not any(target.x or target.y for target in self.targets):
             return {}
         return {target.label: (target.x, target.y) for target in self.targets}
+
+    @property
+    def offsets(self) -> dict[str, tuple[float, float]]:
+        """`positions` as a decoder takes them: from the centre of a target's `patch`, if stated."""
+        offsets = self.positions
+        for target in self.targets:
+            if target.patch and offsets:
+                patch = self.stimuli[target.patch - 1]
+                offsets[target.label] = round(target.x - patch.x, 6), round(target.y - patch.y, 6)
+        return offsets
+
+    def frequency_of(self, target: Target) -> float | None:
+        """Return the frequency of the flicker that a target belongs to, if that is stated."""
+        return self.stimuli[target.patch - 1].frequency if target.patch else target.frequency
 
     @property
     def frequencies(self) -> list[float]:
@@ -226,7 +282,7 @@ class Paradigm(Section):
             target.label: hertz
             for hertz in self.frequencies
             for target in self.targets
-            if target.frequency == hertz
+            if self.frequency_of(target) == hertz
         }
         return known or self.frequencies
 

@@ -1,5 +1,6 @@
 """How long a block takes, with nobody holding up the run and no trial repeated."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +11,9 @@ from .description import Paradigm
 
 # Seconds for which the result of a calibration or a test, and that of a game's round, are shown.
 RESULT_SECONDS, GAME_PAUSE_SECONDS = 8.0, 5.0
+READING_SECONDS = 2.0  # before each phrase that is to be copied
+# The fewest and the most trials that a character usually takes, with and without suggestions.
+_KEYS = np.array([0.6, 1.3])
 # Rough allowances, in seconds: to read a word, to answer a question, and for a fit.
 _WORD, _ANSWER, _FIT = 0.4, 8.0, 5.0
 # The seconds of EEG after which a decoder that stops early may first be sure.
@@ -33,6 +37,10 @@ def duration(block: Block, paradigm: Paradigm) -> tuple[float, float]:
         pauses = breaks * timing.block_pause + (rounds - 1 - breaks) * timing.round_pause
         trials = rounds * (len(paradigm.labels) + plan.rest_trials)
         seconds = trials * trial + pauses + _FIT + RESULT_SECONDS
+    elif block.kind == "test" and paradigm.speller:
+        phrases = itertools.islice(itertools.cycle(paradigm.speller.phrases), block.rounds)
+        seconds = sum(len(each) * _KEYS * decoded + READING_SECONDS for each in phrases)
+        seconds += RESULT_SECONDS
     elif block.kind == "test":
         seconds = block.rounds * len(paradigm.labels) * decoded + RESULT_SECONDS
     elif block.kind == "use":

@@ -56,6 +56,12 @@ def read_paradigm(
     return content, name
 
 
+def preset_names(source: str | Path) -> list[str]:
+    """Return the presets of a paradigm's file."""
+    path = _find(source)
+    return list(parse_yaml(read_text(path), str(path), typed=False).get("presets") or ())
+
+
 def check_paradigm(content: dict[str, Any], name: str) -> Paradigm:
     """Return the paradigm, or raise a ValueError that begins with `name`."""
     try:

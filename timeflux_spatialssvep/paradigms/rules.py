@@ -44,6 +44,10 @@ class Rules:
         """Return a target that serves the app's goal, for a simulated player."""
         return None
 
+    def prior(self) -> dict[str, float] | None:
+        """Return each target's probability before the next trial, or None if all are alike."""
+        return None
+
     def dress(self, seconds: float) -> dict[str, Any]:
         """Return what the page needs, besides the flicker, for a trial of this length."""
         return {}

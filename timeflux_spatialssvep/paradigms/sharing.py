@@ -45,11 +45,12 @@ def mismatch(
     then[notch] = then[notch] and (measured or then[notch])
     if then[notch] and now[notch] and paradigm.filters.measure_mains:
         del then[notch]  # The run warns if its notch settles elsewhere.
-    stated = {target.label: target.frequency for target in paradigm.targets}
+    stated = {target.label: paradigm.frequency_of(target) for target in paradigm.targets}
     for target in made.targets:
-        if target.frequency and stated[target.label]:  # Either may have left it to be guessed.
+        # Either may have left it to be guessed.
+        if (hertz := made.frequency_of(target)) and stated[target.label]:
             key = "another frequency", f"that of '{target.label}' (Hz)"
-            then[key], now[key] = target.frequency, stated[target.label]
+            then[key], now[key] = hertz, stated[target.label]
     for (what, detail), value in then.items():
         if value != now.get((what, detail)):
             present = _show(now.get((what, detail)))

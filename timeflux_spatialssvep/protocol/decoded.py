@@ -27,9 +27,17 @@ class _Decoded(Introduced[Plan]):
 
     def _issue(self, cue: str | None = None, hint: str | None = None) -> None:
         run, stop = self.run, self.run.paradigm.timing.window[1]
-        if self._counted is None or self._counted > run.stopwatch:
-            self._counted = run.stopwatch
-        run.issue("use", stop, hint, target=cue, intent=cue, extras=run.rules.dress(stop))
+        self._start_counting()
+        prior = self._prior() if run.paradigm.decoding.prior else None
+        extras = run.rules.dress(stop)
+        run.issue("use", stop, hint, target=cue, intent=cue, extras=extras, prior=prior)
+
+    def _start_counting(self) -> None:
+        if self._counted is None or self._counted > self.run.stopwatch:
+            self._counted = self.run.stopwatch
+
+    def _prior(self) -> dict[str, float] | None:
+        return self.run.rules.prior()
 
     def conclude(self, trial: Trial, outcome: dict[str, Any]) -> None:
         run, result = self.run, outcome.get("result")
@@ -51,11 +59,16 @@ class _Decoded(Introduced[Plan]):
         elapsed, self._counted = run.stopwatch + feedback - self._counted, run.stopwatch + feedback
         about |= {"selected": target, "seconds": seconds, "elapsed": elapsed}
         about |= {"contrast": run.gate.contrast, "scale": run.gate.scale}
+        about |= self._details(trial, target)
         run.say("trial_ends", block=self.number, attempt=self.attempt.number, **about)
         if target is not None:
             self._select(trial.id, target, seconds)
         if self._complete:
             self.end()
+
+    def _details(self, trial: Trial, target: str | None) -> dict[str, Any]:
+        """Take a trial's answer, and return what else its `trial_ends` is to say."""
+        return {}
 
     def _select(self, trial: int, target: str, seconds: float) -> None:
         """Act on a selection."""
@@ -113,6 +126,9 @@ class CuedTest(_Decoded[blocks.CuedTest]):
             self._cue = self._cue or self.run.rng.choice(due)
             self._issue(self._cue)
             return True
+        return self._show_score()
+
+    def _show_score(self) -> bool:
         scored, self._scored = self._scored, True
         if not scored:
             self.run.rest(RESULT_SECONDS, "score")

@@ -9,6 +9,7 @@ from typing import Any
 
 from ..events import Event
 from ..metrics import interval, itr
+from ..paradigms.keyboard import Action
 
 # The keys that make an event one of a block's. A lab's own event may share its label.
 _KEYS = {
@@ -83,6 +84,19 @@ class Attempt:
             "seconds": seconds,
             "labels": labels,
             "confusion": confusion,
+        } | self._copied()
+
+    def _copied(self) -> dict[str, Any]:
+        """Return the figures of copy-spelling. It has no ITR, which takes all keys to be alike."""
+        ends = {trial["round"]: trial for trial in self.trials if "phrase" in trial}
+        if not ends:
+            return {}
+        characters = sum(trial["characters"] for trial in ends.values())
+        return {
+            "itr": None,
+            "characters": characters,
+            "corrections": sum(trial["key"] == Action.DELETE for trial in self.trials),
+            "characters_per_minute": 60 * characters / self.elapsed,
         }
 
     def false_selections(self) -> dict[str, Any] | None:
@@ -124,9 +138,13 @@ def describe(attempt: Attempt, mark: str = "") -> str:
     if text and attempt.kind != "test":
         text += mark
     elif score := attempt.score():
+        rate = "{itr:.1f} bit/min{mark}"
+        if "characters" in score:
+            rate = "{characters_per_minute:.1f} correct characters a minute{mark}, with "
+            rate += "{corrections} deleted,"
         text = (
             "{accuracy:.1%}{mark} (95% interval {interval[0]:.1%} to {interval[1]:.1%}), "
-            "{summary}; {itr:.1f} bit/min{mark} at {seconds:.2f} s a trial by the clock"
+            f"{{summary}}; {rate} at {{seconds:.2f}} s a trial by the clock"
         ).format(**score, mark=mark, summary=text)
     return ": ".join(filter(None, (", ".join(filter(None, words)), text)))
 

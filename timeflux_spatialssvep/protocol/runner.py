@@ -145,6 +145,8 @@ class Runner:
             "segments": self.paradigm.timing.segments if trial.mode == "calibration" else [0],
             "partial": trial.mode == "use" and self.paradigm.decoding.stop is not None,
         }
+        if trial.prior:
+            marker["prior"] = {label: round(share, 5) for label, share in trial.prior.items()}
         if trial.mode == "calibration":
             quiet = event.time - self._lit_until - AFTER_RESPONSE
             marker["quiet"] = round(min(max(quiet, 0), LONGEST_REST), 3)

@@ -1,6 +1,6 @@
 """Whether a screen shows a paradigm as it is meant, by the rules that the page follows."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from ..paradigms.description import Paradigm
 
@@ -8,13 +8,22 @@ from ..paradigms.description import Paradigm
 _TOLERANCE = 0.002
 # With fewer frames a cycle, a sampled wave beats visibly with its own alias.
 _FEWEST_FRAMES = 2.5
+# With so many, the alias is at least an octave above the wave.
+_AMPLE_FRAMES = 3
 # Layouts whose scales are within this share of each other count as equally large.
 _SAME_SIZE = 0.05
 
 
-def in_whole_frames(paradigm: Paradigm, refresh: float) -> bool:
-    """Whether each cycle of each flicker is a whole number of frames."""
-    return all(_is_whole(hertz, refresh) for hertz in paradigm.frequencies)
+def best_for(refresh: float, paradigms: Mapping[str, Paradigm]) -> str | None:
+    """Return the name of the fastest flicker that a screen shows truly, if it shows any so."""
+    true = [name for name, each in paradigms.items() if _shown_truly(each.frequencies, refresh)]
+    return max(true, key=lambda name: max(paradigms[name].frequencies), default=None)
+
+
+def _shown_truly(frequencies: list[float], refresh: float) -> bool:
+    if len(frequencies) > 2:  # So many cannot all have whole frames.
+        return refresh >= _AMPLE_FRAMES * max(frequencies)
+    return all(_is_whole(hertz, refresh) for hertz in frequencies)
 
 
 def too_fast(paradigm: Paradigm, refresh: float) -> list[float]:

@@ -1,5 +1,6 @@
 """The default study: calibration, any cued test, then free use, and what the operator adds."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from ..events import Event
@@ -7,7 +8,7 @@ from ..paradigms import blocks
 from ..paradigms.description import Paradigm
 from .calibrating import Calibration
 from .runner import Fit
-from .screens import in_whole_frames
+from .screens import best_for
 from .timeline import Timeline
 
 
@@ -16,7 +17,7 @@ class Session(Timeline):
 
     With `calibrated`, it waits for a calibration to be loaded, and makes none. `extend` tops up
     the first calibration that is loaded by that many rounds. `test` is the rounds of a cued test.
-    `alternative` is a paradigm to offer on a screen that shows it more truly.
+    `alternatives` are paradigms by name. The one that suits the screen best is offered.
     """
 
     def __init__(
@@ -27,14 +28,14 @@ class Session(Timeline):
         extend: int = 0,
         seed: int | None = None,
         test: int = 0,
-        alternative: Paradigm | None = None,
+        alternatives: Mapping[str, Paradigm] | None = None,
     ) -> None:
         self._timing = paradigm.rules == "timing"
         plans: list[blocks.Block] = [] if calibrated or self._timing else [blocks.Calibration()]
         plans += [blocks.CuedTest(rounds=test)] if test else []
         super().__init__(paradigm, participant, [*plans, self._last(paradigm)], seed)
         self.fit = Fit.TRAINING if calibrated else Fit.NONE
-        self._extend, self._alternative, self._code = extend, alternative, participant
+        self._extend, self._alternatives, self._code = extend, alternatives or {}, participant
         self._eog_planned = calibrated or paradigm.calibration.eye_limit is None
         self._refresh: float | None = None
         # What the open calibration goes on from: its counts, and whether it is finished.
@@ -72,9 +73,9 @@ class Session(Timeline):
         elif label == "skip_block" and self.block and self.block.plan.kind == "test":
             self.block.end("skipped")
             self._move()
-        elif label == "take_offer" and self._offer and self._alternative:
-            self._change_paradigm("alternative", self._alternative)
-            self._alternative = None
+        elif label == "take_offer" and (offer := self._offer):
+            self._change_paradigm(offer["name"], self._alternatives[offer["name"]])
+            self._alternatives = {}
             self._move()
         elif not self._timing:
             self._note_calibration(label, data)
@@ -101,7 +102,7 @@ class Session(Timeline):
             self._calibrate({}, rounds=1)
             self.say("top_up_starts")
         elif label == "calibration_loaded":
-            extend, self._extend, self._alternative = self._extend, 0, None
+            extend, self._extend, self._alternatives = self._extend, 0, {}
             finished = data["finished"] and not extend
             self._calibrate({} if extend else data["counts"], extend, finished)
             if finished:
@@ -142,8 +143,9 @@ class Session(Timeline):
     @property
     def _offer(self) -> dict[str, Any] | None:
         """Another flicker is offered only until the first trial."""
-        other, refresh = self._alternative, self._refresh
-        if not other or not refresh or self.issued:
+        others, refresh = self._alternatives, self._refresh
+        if not others or not refresh or self.issued:
             return None
-        truer = in_whole_frames(other, refresh) and not in_whole_frames(self.paradigm, refresh)
-        return {"frequencies": other.frequencies, "refresh": refresh} if truer else None
+        if not (name := best_for(refresh, {"": self.paradigm, **others})):
+            return None
+        return {"name": name, "frequencies": others[name].frequencies, "refresh": refresh}

@@ -108,7 +108,9 @@ class Status:
         means = {name: total / n if n else None for name, (total, n) in self._marks.items()}
         seconds = self._seconds / self._count if self._count else None
         rate, basis = None, "There is nothing to score yet."
-        if means["accuracy"] is not None and seconds:
+        if means["accuracy"] is not None and self.paradigm.speller:
+            basis = "Against the simulated intent. There is no ITR, as keys are not equally likely."
+        elif means["accuracy"] is not None and seconds:
             labels = self.result["labels"] if self.result else self.paradigm.labels
             rate = itr(means["accuracy"], max(2, sum(label != REST for label in labels)), seconds)
             counted = "cue, flicker and feedback"

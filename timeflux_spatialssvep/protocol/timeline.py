@@ -5,7 +5,7 @@ from typing import Any
 
 from ..events import Event
 from ..paradigms import blocks
-from ..paradigms.advice import is_untrained
+from ..paradigms.advice import is_untrained, unknown_mains
 from ..paradigms.description import Paradigm
 from ..paradigms.rules import Rules
 from . import calibrating, cards, decoded
@@ -14,6 +14,8 @@ from .counting import Counting
 from .custom_rules import CustomRules
 from .navigation import Navigation
 from .runner import Fit, Runner
+from .speller.copying import CopySpelling
+from .speller.rules import Speller
 from .trial import Trial
 
 _BLOCKS: dict[str, type[Block[Any]]] = {
@@ -42,6 +44,8 @@ class Timeline(Runner):
         Each block's description by its number, in the order in which they are run.
     block : Block or None
         The one that is being run. None when all are over.
+    lines : list of str
+        A speller's finished sentences, and last the one being typed.
     """
 
     def __init__(
@@ -55,6 +59,7 @@ class Timeline(Runner):
         super().__init__(paradigm, participant, seed, past)
         self.plans = dict(enumerate(plans, 1))
         self.block: Block[Any] | None = None
+        self.lines = [""]
         self.rules = self._new_rules(paradigm)
         self._started = False
         # The operator's choices, which nodes that are made anew must be told of.
@@ -74,8 +79,24 @@ class Timeline(Runner):
                 self.interrupt("the decoder is being trained again")
         elif label == "ready" and self.fit is Fit.TRAINING and not is_untrained(data):
             self.fit = Fit.READY
+        elif label == "display":  # It comes again with each new paradigm, which reloads the page.
+            self.warn(flicker_mains=unknown_mains(self.paradigm))
+        elif label == "clear" and self.clearable:
+            self.set_text([""])
         elif label == "add_note" and (text := data["text"].strip()):
             self.say("operator_note", text=text, block=self.block and self.block.number)
+
+    @property
+    def clearable(self) -> bool:
+        """Whether `clear` would empty a speller's text. In a test, that text is out of sight."""
+        return bool(self.paradigm.speller) and not isinstance(self.block, CopySpelling)
+
+    def set_text(self, lines: Sequence[str]) -> None:
+        """Replace a speller's text. A trial under way was aimed at the old one, so it ends."""
+        if self.trial and self.trial.mode == "use":
+            self.interrupt("the text changed")
+        self.lines[:] = lines
+        self.rules, self.changed = self._new_rules(self.paradigm), True
 
     def tick(self, now: float) -> None:
         super().tick(now)
@@ -116,10 +137,15 @@ class Timeline(Runner):
     def _new_rules(self, paradigm: Paradigm) -> Rules:
         if paradigm.custom:
             return CustomRules(paradigm, self.rng, lambda text: self.warn(rules=text))
+        if paradigm.speller:
+            return Speller(paradigm, self.rng, self.lines)
         return _RULES.get(paradigm.rules, Rules)(paradigm, self.rng)
 
     def _make(self, number: int) -> Block[Any]:
-        return _BLOCKS[self.plans[number].kind](self, number, self.plans[number])
+        plan = self.plans[number]
+        if plan.kind == "test" and self.paradigm.speller:
+            return CopySpelling(self, number, plan)
+        return _BLOCKS[plan.kind](self, number, plan)
 
     def _open(self, kind: str | None = None) -> int | None:
         """Return the first block that is still to be done, of one kind or of any."""

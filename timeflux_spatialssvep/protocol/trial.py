@@ -19,6 +19,7 @@ class Trial:
     target: str | None = None
     gaze: tuple[float, float] | None = None
     extras: dict[str, Any] = field(default_factory=dict)
+    prior: dict[str, float] | None = None
     onset: float | None = None
     stopped: bool = False
     frames: int = 0

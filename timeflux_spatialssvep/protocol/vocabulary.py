@@ -69,6 +69,7 @@ _OF_PROTOCOL |= {"round_starts", "step", "round_ends", "paradigm_changes", "cali
 RESERVED = frozenset({*REPORTS, *FOLLOWED, *_OF_PAGES, *_OF_PROTOCOL})
 # All that a run may say. No node acts on those that are not reserved, so a lab may use them too.
 OURS = RESERVED | BLOCK_EVENTS | {"operator_note", "resting_starts", "resting_ends", "study_ends"}
+OURS |= {"typed", "sentence"}
 
 
 def is_genuine(event: Event, sender: Sender, following: bool = False) -> bool:

@@ -94,8 +94,8 @@ def excitation(
     if gaze is None:
         return np.full(len(_PATCHES), 1e-5 * stimulus.size**2)
 
-    def within(distance: np.ndarray, width: float) -> np.ndarray:
-        return np.clip(0.5 + (width / 2 - distance) / _BLUR, 0, 1)
+    def within(distance: np.ndarray, width: float, blur: np.ndarray = _BLUR) -> np.ndarray:
+        return np.clip(0.5 + (width / 2 - distance) / blur, 0, 1)
 
     offset = _POINTS + (gaze - complex(stimulus.x, stimulus.y))
     if stimulus.shape == "square":
@@ -104,8 +104,9 @@ def excitation(
         lit = within(np.abs(offset), stimulus.size)
     if stimulus.shape == "dots":
         lit *= 1 - within(np.abs(offset), stimulus.inner)
-    for place in holes:
-        lit *= 1 - within(np.abs(_POINTS + (gaze - place)), hole)
+    shown = lit > 0  # Few points are, when the patches are small and many.
+    distances = np.abs(_POINTS[shown] + (gaze - np.array(holes, complex))[:, None])
+    lit[shown] *= np.prod(1 - within(distances, hole, _BLUR[shown]), axis=0)
     lit = lit.reshape(_RINGS, _FINE, _WEDGES, _FINE).mean(axis=(1, 3)).ravel()
     return lit / (1 + lit @ _SIZES / _SUPPRESSION)
 

@@ -25,7 +25,7 @@ def play(sitting: Sitting, calibration: "CalibrationData", games: int) -> None:
         rate=calibration.rate,
         frequencies=paradigm.frequencies,
         channels=calibration.channels,
-        positions=paradigm.positions,
+        positions=paradigm.offsets,
     )
     selector = Selector(decoder, calibration.rate)
     meant = np.array(calibration.labels) != REST  # Every step of this player is meant.

@@ -12,6 +12,9 @@ nodes:
       false_selections: {{ decoding.false_selections }}
       adapt: {{ decoding.adapt }}
       idle_label: {{ idle_label }}
+{% if not decoding.prior %}
+      prior: false
+{% endif %}
 edges:
   - {source: "calibration:*", target: decoder}
   - {source: "decoder:events", target: "protocol:events_decoder"}

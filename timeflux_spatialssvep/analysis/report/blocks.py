@@ -16,6 +16,11 @@ HOW = (
     "as wrong. The interval is Wilson's. The ITR counts the time beside it, which is by the clock: "
     "cue, flicker, feedback and repeated trials, but no time for which the run was held."
 )
+COPIED = (
+    "Phrases were copied, with each key cued. A trial that selected nothing is missed, and counts "
+    "as wrong. The interval is Wilson's. Characters a minute count the time by the clock: reading, "
+    "cues, flicker, feedback and corrections, but no time for which the run was held."
+)
 MISSED = "–"
 
 
@@ -42,9 +47,12 @@ def confusion_table(rows: Sequence[dict[str, Any]], keys: Sequence[str]) -> pd.D
 
 def show_tests(tests: pd.DataFrame, keys: Sequence[str]) -> Iterator[Block]:
     """Yield the figures of some tests, each named by `keys`."""
-    yield HOW
-    figures = ["trials", "right", "missed", "accuracy", "low", "high", "itr", "seconds"]
-    yield table(tests.astype(dict.fromkeys(figures, float)), [*keys, *figures])
+    copied = "characters" in tests and tests["characters"].notna().any()
+    yield COPIED if copied else HOW
+    rate = ["corrections", "characters_per_minute"] if copied else ["itr"]
+    figures = ["trials", "right", "missed", "accuracy", "low", "high", *rate, "seconds"]
+    names = {"characters_per_minute": "Correct characters a minute"}
+    yield table(tests.astype(dict.fromkeys(figures, float)), [*keys, *figures], **names)
 
 
 def show_confusion(counts: pd.DataFrame, caption: str) -> Block:

@@ -22,6 +22,7 @@ NONE = "(none)"
 _TITLES = {
     "accuracy": "Accuracy (%)",
     "itr": "ITR (bit/min)",
+    "characters_per_minute": "Correct characters a minute",
     "false_per_minute": "False selections a minute",
     "won": "Rounds won (%)",
 }
@@ -102,8 +103,17 @@ def _pooled(tests: list[Row], order: list[str]) -> pd.DataFrame:
                 {"participant": participant, "condition": condition, **sums}
                 | {"accuracy": accuracy, "low": low, "high": high, "chance": own[0]["chance"]}
                 | {"itr": itr(accuracy, len(own[0]["labels"]), seconds), "seconds": seconds}
+                | _copied(own)
             )
     return pd.DataFrame(pooled)
+
+
+def _copied(tests: list[Row]) -> Row:
+    if tests[0]["characters"] is None:
+        return {}
+    sums = {key: sum(row[key] for row in tests) for key in ("characters", "corrections")}
+    minutes = sum(row["duration"] for row in tests) / 60
+    return sums | {"characters_per_minute": sums["characters"] / minutes, "itr": None}
 
 
 def _measures(tables: Tables) -> pd.DataFrame:
@@ -111,7 +121,8 @@ def _measures(tables: Tables) -> pd.DataFrame:
     keys, found = ["participant", "condition"], {}
     if len(tests := tables["tests"]):
         found["accuracy"] = 100 * tests.set_index(keys)["accuracy"]
-        found["itr"] = tests.set_index(keys)["itr"]
+        rate = "characters_per_minute" if "characters" in tests else "itr"
+        found[rate] = tests.set_index(keys)[rate]
     counts = ["false_selections", "flicker_minutes", "won", "rounds"]
     blocks = tables["blocks"].query("counted").astype(dict.fromkeys(counts, float))
     sums = blocks.groupby(keys, sort=False)[counts].sum()
@@ -227,9 +238,13 @@ def _verdict(tables: Tables, order: list[str], simulated: bool) -> Iterator[str]
             if len(own) == 1:
                 spread = f"95% interval {mean['low']:.0%} to {mean['high']:.0%}"
             where = "In the cued tests" if name == NONE else f"In the condition {name}"
+            if "characters" in own:
+                rate = f"{mean['characters_per_minute']:.1f} correct characters a minute were typed"
+            else:
+                rate = f"The ITR was {mean['itr']:.1f} bit/min"
             yield (
                 f"{where}{mark}, online accuracy was {mean['accuracy']:.1%} ({spread}), where "
-                f"chance is {mean['chance']:.1%}. The ITR was {mean['itr']:.1f} bit/min, counting "
+                f"chance is {mean['chance']:.1%}. {rate}, counting "
                 f"{mean['seconds']:.2f} s a trial by the clock."
             )
     if not len(compared := tables["paired_tests"]):

@@ -1,0 +1,69 @@
+"""A speller's text on disk."""
+
+import pytest
+from driving import Driver
+
+from timeflux_spatialssvep.events import Event
+from timeflux_spatialssvep.nodes._transcript import KeptText
+from timeflux_spatialssvep.paradigms import load_paradigm
+from timeflux_spatialssvep.protocol.session import Session
+
+SPELLER = load_paradigm("speller")
+
+
+class Kept(Driver):
+    def __init__(self, folder):
+        session = Session(SPELLER, folder.name, calibrated=True)
+        self.text = KeptText(session, folder)
+        super().__init__(session)
+        self.send("start", contrast=1)
+        self.send("ready")
+
+    def send(self, label, /, **data):
+        self.text.hear(Event(self.now, label, data))
+        super().send(label, **data)
+        self.text.update(self.now)
+
+    def type(self, *targets):
+        for target in targets:
+            self.complete("predict", result=target)
+        return self.session.lines
+
+    @property
+    def problems(self):
+        return " ".join(each["text"] for each in self.state["problems"])
+
+
+A, B, SPACE, SAY = "1NW", "1NE", "6NE", "8SE"
+
+
+def test_text_outlives_the_process_and_clearing_and_belongs_to_its_participant(tmp_path):
+    Kept(tmp_path / "p1").type(A, SAY, B, SPACE)
+    run = Kept(tmp_path / "p1")
+    assert run.type(A) == ["a", "b a"]
+    run.send("participant", code="p2")
+    assert run.type(B) == ["b"]
+    run.send("participant", code="p1")
+    assert run.state["app"]["speller"]["text"] == "b a"
+    run.send("clear")
+    assert Kept(tmp_path / "p1").type() == [""]
+    assert [path.read_text() for path in (tmp_path / "p1").iterdir()] == ["a\nb a"]
+
+
+def test_a_file_that_cannot_be_read_is_set_aside_and_never_replaced(tmp_path):
+    (tmp_path / "typed.txt").write_bytes(b"gr\xfc\xdf")
+    run = Kept(tmp_path)
+    assert "not UTF-8" in run.problems and run.type(A) == ["a"]
+    assert sorted(path.read_bytes() for path in tmp_path.iterdir()) == [b"a", b"gr\xfc\xdf"]
+
+
+@pytest.mark.parametrize("cleared", [False, True])
+def test_text_that_cannot_be_saved_waits_in_memory(tmp_path, cleared):
+    (folder := tmp_path / "p1").touch()
+    run = Kept(folder)
+    assert run.type(A) == ["a"] and "cannot be saved" in run.problems
+    if cleared:
+        run.send("clear")
+    folder.unlink()
+    run.type(B, B)
+    assert not run.problems and (folder / "typed.txt").read_text() == "a" * (not cleared) + "bb"

@@ -1,0 +1,81 @@
+"""Lets targets in the same place on different patches share what they learn.
+
+The same place puts the flicker on the same part of the retina, and so drives the same cortex. At
+spectral lines l near each other, the mean response of the target in place k is then about
+
+    m_lk = g_l T_l z_k
+
+where z_k is the place's topography, T_l the meter's transfer, and g_l a complex gain that takes up
+the latency and the tuning. Each patch is predicted from the others alone. The prediction is only
+the mean of a prior, so the calibration decides how far to trust it.
+"""
+
+import numpy as np
+
+from ._base import Positions, adjoint
+from .coding import NONE, Coding
+from .lines import LineMeter
+
+# The standard deviation of the Gaussian that weighs other lines, in the logarithm of frequency.
+# Visual areas differ in latency, so their sum changes its shape with frequency.
+BANDWIDTH = 0.4
+ITERATIONS = 3  # of alternating least squares. More change nothing that can be measured.
+SAME_PLACE = 0.1  # degrees
+
+
+def shared_places(coding: Coding, positions: Positions | None) -> np.ndarray | None:
+    """Return a mask (classes, places), or None if no place occurs at two frequencies.
+
+    `positions` are measured from the centre of each target's own patch.
+    """
+    if coding.shared or not positions:
+        return None
+    points = np.array([positions.get(label, (np.nan,) * 2) for label in coding.labels.tolist()])
+    same = np.linalg.norm(points[:, None] - points, axis=2) < SAME_PLACE
+    same &= (coding.owners != NONE) & (coding.owners != NONE)[:, None]
+    if not np.any(same & (coding.owners[:, None] != coding.owners)):
+        return None
+    return same[:, np.unique(same.argmax(axis=1)[same.any(axis=1)])]
+
+
+def predict_from_other_patches(
+    meter: LineMeter,
+    places: np.ndarray,
+    sums: np.ndarray,
+    counts: np.ndarray,
+    means: np.ndarray,
+    topographies: np.ndarray,
+) -> np.ndarray:
+    """Return each class's response as the other patches predict it, (lines, rank, classes).
+
+    `sums` (lines, rank, classes) are of values over their variance, and `counts` (lines, classes)
+    likewise. `means` are a first estimate, and `topographies` the covariance that is common to all.
+    """
+    transfer, logs = meter.transfer, np.log(meter.lines)
+    nearness = np.exp(-0.5 * ((logs[:, None] - logs) / BANDWIDTH) ** 2)
+    nearness *= meter.source[:, None] != meter.source
+    # In these coordinates, the prior of every topography is white.
+    powers, axes = np.linalg.eigh(topographies)
+    forward = transfer @ (axes * np.sqrt(np.maximum(powers, 0) + 1e-9 * powers.max()))
+    gram, counts = adjoint(forward) @ forward, counts @ places
+    pulls = adjoint(forward) @ sums @ places  # (lines, rank, places)
+    own = means * meter.coding.mask[:, meter.source].T[:, None]
+    shapes = np.linalg.pinv(forward, 1e-4) @ own @ places
+
+    def gains(shapes: np.ndarray) -> np.ndarray:
+        """Regress every line on every line's topographies: (topographies, lines)."""
+        outer = (shapes.conj()[:, :, None] * shapes[:, None]).reshape(len(shapes), -1)
+        weighted = (gram[..., None] * counts[:, None, None]).reshape(len(gram), -1)
+        match = shapes.conj().reshape(len(shapes), -1) @ pulls.reshape(len(pulls), -1).T
+        energy = (outer @ weighted.T).real + 1e-30
+        # A match that noise alone could give is shrunk to nothing.
+        return match / energy * np.maximum(1 - energy / (abs(match) ** 2 + 1e-30), 0)
+
+    for _ in range(ITERATIONS):
+        size = np.sqrt(np.mean(abs(shapes) ** 2, axis=(1, 2), keepdims=True))
+        fitted = gains(shapes / (size + 1e-30))
+        weights = (nearness * abs(fitted) ** 2)[:, None] * counts.T
+        precision = np.tensordot(weights, gram, 1) + np.eye(gram.shape[1])
+        evidence = np.tensordot(nearness * fitted.conj(), pulls, 1).swapaxes(1, 2)
+        shapes = np.linalg.solve(precision, evidence[..., None])[..., 0].swapaxes(1, 2)
+    return np.diag(gains(shapes))[:, None, None] * (forward @ shapes) @ places.T

@@ -1,0 +1,1 @@
+"""The speller: its text, its language model, its rules and copy-spelling."""
