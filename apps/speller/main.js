@@ -1,12 +1,14 @@
 import { run } from "../shared/app.js";
 import { carefulButton, el, fill } from "../shared/dom.js";
 import { say } from "../shared/words.js";
+import { Echo } from "./echo.js";
 import { Keys } from "./keys.js";
 import { Line } from "./line.js";
 import { Speech } from "./speech.js";
 
-/** @type {{keys: Keys, line: Line, speech: Speech, clear: HTMLButtonElement}} */
+/** @type {{keys: Keys, echo: Echo, speech: Speech, clear: HTMLButtonElement}} */
 let parts;
+const line = new Line();
 const sentences = el("div", { class: "sentences", role: "status" });
 
 run({
@@ -15,28 +17,35 @@ run({
   test: { key: "speller_test" },
   use: { key: "speller_use" },
   mount(page) {
-    const clear = carefulButton(say("clear"), () => page.send("clear"));
     parts = {
       keys: new Keys(page.targets.node),
-      line: new Line(),
+      echo: new Echo(page.session.paradigm),
       speech: new Speech(page),
-      clear,
+      clear: carefulButton(say("clear"), () => page.send("clear")),
     };
-    page.shell.stage.append(parts.line.node);
-    page.shell.extra.append(sentences, parts.speech.node, clear);
+    page.shell.stage.append(line.node, parts.echo.node);
+    page.shell.extra.append(sentences, parts.speech.node, parts.clear);
   },
   layout(geometry, { session }) {
-    if (session.paradigm.speller) parts.line.layout(geometry, session.paradigm.speller.text);
+    parts.echo.geometry = geometry;
+    if (session.paradigm.speller) line.layout(geometry, session.paradigm.speller.text);
   },
-  render({ app: { speller }, phase }, { session }) {
+  render(state, { session }) {
+    const { phase } = state;
+    const { speller } = state.app;
     if (!speller) return;
     const typing = phase === "use" || phase === "test";
     parts.keys.show(speller, typing);
-    parts.line.show(speller, typing ? null : phase);
+    line.show(speller, typing ? null : phase);
+    if (typing) parts.echo.show(state, speller.text);
+    else parts.echo.hide();
     if (!speller.goal) parts.speech.follow(speller.said);
     const said = phase === "use" ? speller.sentences : [];
     fill(sentences, said, () => said.map((text) => el("p", { dir: "auto" }, text)));
     const empty = !speller.text && !said.length;
     parts.clear.disabled = phase !== "use" || empty || session.role !== "display";
+  },
+  frame(view) {
+    if (view?.levels) parts.echo.hide();
   },
 });

@@ -48,7 +48,7 @@ stimuli:
   - {x: -5.35, y: -7.6, size: 7.1, frequency: 9.4}
   - {x: 5.35, y: -7.6, size: 7.1, frequency: 17.6}
   - {x: 16.05, y: -7.4, size: 7.1, frequency: 11.4}
-timing: {cue: 0.6, window: [0.12, 1.7], feedback: 0.25, round_pause: 4}
+timing: {cue: 0.6, window: [0.12, 1.7], feedback: 0.2, round_pause: 4}
 calibration: {rounds: 2}
 filters: {band: [3, 90], rate: 256}
 decoding: {decoder: auto, stop: 0.95, idle: true, adapt: true, prior: true}

@@ -16,7 +16,7 @@ KEYS = ["6SW", "7SE", "7NW", "1NW", "8NE", "2SE", "8SE"]
 
 
 def test_calibrate_then_type_a_word_with_a_correction_and_a_suggestion(page, tmp_path):
-    timing = {"cue": 0.25, "window": [0.2, 0.55]}
+    timing = {"cue": 0.4, "window": [0.2, 0.5]}
     settings = quick("speller", tmp_path, timing=timing, calibration={"rounds": 2})
     settings |= {"INTENTS": ",".join(KEYS), "LSL_OUT": (name := unique()), "RECORD": True}
     with socket.socket(type=socket.SOCK_DGRAM) as osc:

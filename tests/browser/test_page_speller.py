@@ -48,7 +48,7 @@ def test_the_keys_and_the_end_of_a_long_text_fit_a_tablet(page, preset):
     rig = Rig(page, "speller", preset=preset).start()
     show(rig, text="a long sentence " * 20)
     *keys, line, caret, field = page.evaluate("""() =>
-        ['.target', '.line', '.caret', 'main'].flatMap((name) =>
+        ['.target', '.line', '.line .caret', 'main'].flatMap((name) =>
             [...document.querySelectorAll(name)].map((e) => e.getBoundingClientRect().toJSON()))""")
 
     def within(inner, outer):
@@ -70,3 +70,17 @@ def test_the_keys_and_the_end_of_a_long_text_fit_a_tablet(page, preset):
                 scale * (y + r + r * Math.sin(n / 5) - all.y), 1, 1).data[3]);
         });
     }""")
+
+
+def test_the_last_word_is_echoed_on_the_chosen_patch_until_it_flickers(page):
+    rig = Rig(page, "speller").start()
+    rig.state["feedback"] = {"trial": 1, "target": "8NE", "intent": None}
+    show(rig, text="the cat")
+    rig.state["feedback"] = None
+    rig.trial(id=2, cue=0.1)
+    echo, key = page.locator(".echo"), page.locator("[data-label='8NE']").bounding_box()
+    expect(echo).to_have_text("cat")
+    assert 0 < key["x"] - echo.bounding_box()["x"] < 3 * key["width"]
+    shown = "['.flickering', '.echo:not([hidden])'].map((name) => !!document.querySelector(name))"
+    seen = rig.step(12, shown)
+    assert {tuple(each) for each in seen} == {(False, True), (True, False)}

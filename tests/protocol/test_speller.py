@@ -126,7 +126,7 @@ def test_copy_spelling_counts_corrections_and_all_the_time_and_keeps_its_text_ap
     keys = Editor(shipped()).keys
     assert [keys[each["intent"]] for each in ends] == ["o", "x", "delete", "x", "x", "x", "a"]
     assert (score["characters"], score["corrections"], score["missed"]) == (3, 1, 1)
-    assert score["characters_per_minute"] == pytest.approx(3 * 60 / (run.now + 0.25 - began))
+    assert score["characters_per_minute"] == pytest.approx(3 * 60 / (run.now + 0.2 - began))
     assert score["itr"] is None and not run.data("sentence") and run.session.lines == [""]
     assert "correct characters a minute" in describe(Results(run.said).attempts[0])
 
