@@ -274,7 +274,9 @@ def _read_words(path: str) -> list[str]:
         lines = [line.strip() for line in read_text(Path(path)).splitlines()]
     except ValueError as error:
         raise SettingError("WORDS", f"Setting WORDS: {error}") from None
-    return [line for line in lines if line and not line.startswith("#")]
+    if not (words := [line for line in lines if line and not line.startswith("#")]):
+        raise SettingError("WORDS", f"Setting WORDS: '{path}' holds no word.")
+    return words
 
 
 def _header(settings: Settings, paradigm: Paradigm, simulated: bool) -> dict[str, Any]:

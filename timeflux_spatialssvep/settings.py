@@ -118,7 +118,8 @@ class Settings(BaseModel):
     RECORD: bool | None = None
     """Record to XDF. By default, on for any source but the simulator and a replay."""
     CALIBRATION: File | None = None
-    """A calibration file to load, or `latest`. An unfinished one is resumed."""
+    """A calibration file to load, or `latest` for the newest at this flicker's frequency. An
+    unfinished one is resumed."""
     EXTEND: Annotated[int, Field(ge=0, le=1000)] = 0
     """Rounds to top that calibration up by. On another day, try 1. The result is a new file."""
     ROUNDS: Annotated[int, Field(ge=2, le=1000)] | None = None

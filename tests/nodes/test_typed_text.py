@@ -4,6 +4,7 @@ import pytest
 from driving import Driver
 
 from timeflux_spatialssvep.events import Event
+from timeflux_spatialssvep.nodes import Protocol
 from timeflux_spatialssvep.nodes._transcript import KeptText
 from timeflux_spatialssvep.paradigms import load_paradigm
 from timeflux_spatialssvep.protocol.session import Session
@@ -67,3 +68,11 @@ def test_text_that_cannot_be_saved_waits_in_memory(tmp_path, cleared):
     folder.unlink()
     run.type(B, B)
     assert not run.problems and (folder / "typed.txt").read_text() == "a" * (not cleared) + "bb"
+
+
+def test_the_protocol_node_takes_up_the_text_in_its_folder(tmp_path):
+    (tmp_path / "typed.txt").write_bytes("\ufeffgrüß dich\r\nand ".encode())
+    node = Protocol(SPELLER, folder=tmp_path)
+    node.update()
+    shown = node.o_state.meta["app"]["speller"]
+    assert (shown["sentences"], shown["text"]) == (["grüß dich"], "and ")

@@ -1,11 +1,15 @@
 """The speller's file, targets that name their patch, and the gentle presets."""
 
 import math
+import os
 
+import numpy as np
 import pytest
 from driving import Driver
 
+from timeflux_spatialssvep.io import CalibrationData, save_calibration
 from timeflux_spatialssvep.paradigms import load_paradigm
+from timeflux_spatialssvep.paradigms.archive import Archive
 from timeflux_spatialssvep.paradigms.blocks import Calibration
 from timeflux_spatialssvep.paradigms.durations import duration
 from timeflux_spatialssvep.paradigms.sharing import mismatch
@@ -123,3 +127,16 @@ def test_sixty_hertz_needs_the_mains_to_be_stated():
     assert not on_screen("dial", 120, PRESET="gentle-60", MAINS=50).data("problem")
     with pytest.raises(ValueError, match="notch would remove"):
         on_screen("dial", 120, PRESET="gentle-60", MAINS=60)
+
+
+def test_the_latest_calibration_is_the_latest_at_this_frequency(tmp_path):
+    paradigms = [load_paradigm("board", name) for name in (None, "gentle", "gentle-40")]
+    epochs, saved = np.random.default_rng(0).normal(size=(4, 2, 64)), []
+    for age, paradigm in enumerate(paradigms[:2]):
+        data = CalibrationData(epochs, paradigm.labels, [1, 2, 3, 4], ["O1", "O2"], 256, paradigm)
+        saved.append(save_calibration(tmp_path / "p1", data, "board"))
+        os.utime(saved[-1], (1e9 + age, 1e9 + age))
+    usual, gentle, faster = (Archive(tmp_path, "p1", each) for each in paradigms)
+    assert [each.read("latest")[1] for each in (usual, gentle)] == [path.name for path in saved]
+    with pytest.raises(ValueError, match="another frequency.*was 30, and is now 40"):
+        faster.read("latest")

@@ -212,7 +212,8 @@ def _reproduce(recording: "Recording") -> dict[str, Any]:
     return {
         "accuracy": accuracy,
         "interval": None if accuracy is None else interval(accuracy, len(scored)),
-        **_speed(accuracy, len(classes), seconds, paradigm),
+        # An ITR takes all targets to be equally likely, which a speller's keys are not.
+        **_speed(None if paradigm.speller else accuracy, len(classes), seconds, paradigm),
         "trials": len(decisions),
         "whole_trials": len(decisions),
         "classes": classes,

@@ -69,7 +69,8 @@ def _online_scores(tables: Tables) -> pd.DataFrame:
     if "online_confusion" not in tables:
         return pd.DataFrame()
     tests = tables["online"].query("kind == 'test' and outcome != 'abandoned'")
-    sums = tests.groupby("person")[["trials", "right", "missed", "duration"]].sum().astype(float)
+    counts = ["trials", "right", "missed", "duration", "characters"]
+    sums = tests.astype(dict.fromkeys(counts, float)).groupby("person")[counts].sum(min_count=1)
     classes = tables["online_confusion"].groupby("person")["cued"].nunique()
     accuracy = sums["right"] / sums["trials"]
     low, high = zip(*map(interval, accuracy, sums["trials"]), strict=True)
@@ -87,10 +88,12 @@ def _online(tests: pd.DataFrame, mark: str) -> Iterator[str]:
         return
     one = tests.iloc[0]
     seconds = one["duration"] / trials
-    rate = itr(one["accuracy"], one["classes"], seconds)
+    rate = f"{itr(one['accuracy'], one['classes'], seconds):.1f} bit/min"
+    if pd.notna(one["characters"]):
+        rate = f"{60 * one['characters'] / one['duration']:.1f} correct characters a minute"
     yield (
         f"{text}{mark}. That is {one['accuracy']:.1%} (95% interval {one['low']:.0%} to "
-        f"{one['high']:.0%}), and {rate:.1f} bit/min at {seconds:.2f} s a trial by the clock."
+        f"{one['high']:.0%}), and {rate} at {seconds:.2f} s a trial by the clock."
     )
 
 

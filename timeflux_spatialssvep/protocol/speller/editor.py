@@ -10,7 +10,8 @@ from .lexicon import in_word, load_lexicon
 
 # One of these takes the place of the space that a suggestion has added.
 CLOSING_MARKS = tuple(".,?!:;)")
-LONGEST = 1000  # characters in a sentence, so that every event that holds one can be sent
+# A sentence grows no further from so many characters, so that any event with it can still be sent.
+LONGEST = 1000
 
 
 class Editor:
@@ -68,6 +69,8 @@ class Editor:
         word = self.suggestions().get(target)
         if key == Action.BLANK or (key == Action.WORD and not word):
             return Action.BLANK.value
+        if len(self.text) >= LONGEST and (word or len(key) == 1):
+            return Action.BLANK.value
         before, self._before_word = self._before_word, None
         if key == Action.DELETE:
             self.text = self.text[:-1] if before is None else before
@@ -76,7 +79,6 @@ class Editor:
         elif len(key) == 1:
             kept = self.text[:-1] if before is not None and key in CLOSING_MARKS else self.text
             self.text = kept + (capitalised(key) if self.capital else key)
-        self.text = self.text[:LONGEST]
         self.capital = key == Action.CAPITAL and not self.capital
         if not key.isdigit():  # More digits are likely to follow one.
             self.page = self.keyboard.home
