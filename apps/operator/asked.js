@@ -36,7 +36,7 @@ export function offered({ name, frequencies, refresh }, take) {
   const ends = [Math.min(...frequencies), Math.max(...frequencies)].map((f) => +f.toFixed(2));
   const rates = `${[...new Set(ends)].join(frequencies.length > 2 ? " to " : " and ")} Hz`;
   const text =
-    `This ${Math.round(refresh)} Hz screen can show ${rates} truly. ` +
+    `This ${Math.round(refresh)} Hz screen can show ${rates} accurately. ` +
     `To load that calibration on another day, give PRESET=${name}.`;
   return el("p", { class: "note offer" }, text, button(`Use ${rates}`, take));
 }

@@ -29,9 +29,14 @@ export class Keys {
     }
   }
 
-  /** @param {Speller} speller @param {boolean} typing Else no word is suggested. */
-  show({ keys, home }, typing) {
+  /**
+   * @param {Speller} speller
+   * @param {boolean} typing Else no word is suggested.
+   * @param {string | null | undefined} chosen While it is lit, it shows what it was when chosen.
+   */
+  show({ keys, home }, typing, chosen) {
     for (const [label, face] of this.#faces) {
+      if (label === chosen && face.dataset.kind) continue;
       /** @type {Key} */
       let key = keys[label];
       if (key.kind === "page" && key.text === home) key = { kind: "back", text: "" };

@@ -35,7 +35,7 @@ run({
     const { speller } = state.app;
     if (!speller) return;
     const typing = phase === "use" || phase === "test";
-    parts.keys.show(speller, typing);
+    parts.keys.show(speller, typing, state.feedback?.target);
     line.show(speller, typing ? null : phase);
     if (typing) parts.echo.show(state, speller.text);
     else parts.echo.hide();

@@ -246,7 +246,7 @@ words:
   rings_use: Schauen Sie auf den gewünschten Punkt.
 
   speller_intro: >-
-    Schreiben Sie mit den Augen. Die Scheiben flimmern, die Tasten nicht: Schauen Sie auf eine
+    Schreiben Sie mit den Augen. Die Tasten selbst flimmern nicht: Schauen Sie auf eine
     Taste, um sie zu tippen. Blaue Tasten schlagen Wörter vor, der Lautsprecher beendet einen Satz.
     Zum Ausruhen schauen Sie vom Bildschirm weg.
   speller_calibration: Schauen Sie auf die gelbe Taste.

@@ -32,7 +32,7 @@ words:
   top_up: Top up
   calibrate_again: Calibrate again
   press_again: Press again
-  offer: This {refresh} Hz screen can show {frequencies} Hz truly.
+  offer: This {refresh} Hz screen can show {frequencies} Hz accurately.
   take_offer: Use {frequencies} Hz
 
   # Numbers.
@@ -241,8 +241,8 @@ words:
   rings_use: Look at the point that you want.
 
   speller_intro: >-
-    Type with your eyes. The discs flicker and the keys stay still: look at a key to type it. Blue
-    keys suggest words, and the loudspeaker finishes a sentence. To rest, look away from the screen.
+    Type with your eyes. The keys stay still beside the flicker: look at one to type it. Blue keys
+    suggest words, and the loudspeaker finishes a sentence. To rest, look away from the screen.
   speller_calibration: Look at the yellow key.
   speller_test: Copy the phrase. The next key is yellow.
   speller_use: Look at the key that you want.

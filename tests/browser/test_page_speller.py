@@ -75,9 +75,12 @@ def test_the_keys_and_the_end_of_a_long_text_fit_a_tablet(page, preset):
 def test_the_last_word_is_echoed_on_the_chosen_patch_until_it_flickers(page):
     rig = Rig(page, "speller").start()
     rig.state["feedback"] = {"trial": 1, "target": "8NE", "intent": None}
-    show(rig, text="the cat")
+    keys = rig.state["app"]["speller"]["keys"] | {"8NE": {"kind": "character", "text": "+"}}
+    show(rig, text="the cat", keys=keys)
+    expect(page.locator(".chosen .face")).to_have_text("t")
     rig.state["feedback"] = None
     rig.trial(id=2, cue=0.1)
+    expect(page.locator("[data-label='8NE'] .face")).to_have_text("+")
     echo, key = page.locator(".echo"), page.locator("[data-label='8NE']").bounding_box()
     expect(echo).to_have_text("cat")
     assert 0 < key["x"] - echo.bounding_box()["x"] < 3 * key["width"]
