@@ -19,7 +19,7 @@ PRESETS = {
     "dial": (None, "gentle", "gentle-40", "gentle-48", "gentle-60"),
     "navigation": (None, "gentle"),
     "board": (None, "gentle"),
-    "speller": (None, "gentle", "gentle-fast"),
+    "speller": ("gentle", "gentle-fast"),
 }
 
 

@@ -3,7 +3,7 @@
     python benchmarks/speller.py [--people 12] [--preset gentle]
 
 Each person goes through one study in the app's own graph, with lapses on and a scripted page. The
-clock is moved by hand, and counts every cue, pause and correction. It takes about 20 minutes.
+clock is moved by hand, and counts every cue, pause and correction. It takes half an hour.
 """
 
 import argparse
@@ -24,8 +24,8 @@ from timeflux_spatialssvep import clock
 from timeflux_spatialssvep.events import Event
 from timeflux_spatialssvep.protocol.results import Attempt, Results
 
-# The layout and the prior were set on the people 1 to 6, and on the paradigm's own phrases.
-FIRST_PERSON = 201
+# The design saw the people 1 to 8 and 201 to 212. The prior was set on the paradigm's own phrases.
+FIRST_PERSON = 301
 SENTENCES = [
     "could you move my pillow a little higher",
     "the nurse said that lunch will be late",

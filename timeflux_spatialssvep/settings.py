@@ -136,7 +136,7 @@ class Settings(BaseModel):
     """Select nothing when no target is looked at. By default the paradigm's."""
     FALSE_SELECTIONS: Annotated[Number, Field(gt=0)] | None = None
     """The false selections that idle may let through in a minute of flicker. It turns `IDLE` on,
-    unless that is set. By default the paradigm's, which is 1 in every shipped app."""
+    unless that is set. By default the paradigm's, which is 0.3 in the speller and 1 elsewhere."""
     ADAPT: bool | None = None
     """Let the decoder follow slow changes. By default the paradigm's."""
     PRIOR: bool | None = None

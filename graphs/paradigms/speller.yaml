@@ -51,7 +51,8 @@ stimuli:
 timing: {cue: 0.6, window: [0.12, 1.7], feedback: 0.2, round_pause: 4}
 calibration: {rounds: 2}
 filters: {band: [3, 90], rate: 256}
-decoding: {decoder: auto, stop: 0.95, idle: true, adapt: true, prior: true}
+# A false key costs a correction, and a missed one only a second try. So idle is stricter than usual.
+decoding: {decoder: auto, stop: 0.95, idle: true, false_selections: 0.3, adapt: true, prior: true}
 
 speller:
   language: en
@@ -106,6 +107,7 @@ presets:
     timing: {cue: 0.8, window: [0.15, 3], feedback: 0.3, round_pause: 2}
     calibration: {rounds: 5}
     filters: &gentle-filters {band: [15, 100]}
+    decoding: &gentle-decoding {false_selections: 1} # The response is too weak to be stricter.
     speller:
       text: {y: 11}
       pages:
@@ -131,3 +133,4 @@ presets:
       - {x: 16.05, y: -7.4, size: 7.1, frequency: 34}
     timing: {window: [0.12, 1.9], round_pause: 2}
     filters: *gentle-filters
+    decoding: *gentle-decoding
