@@ -164,13 +164,9 @@ def _locate(settings: Settings, source: str) -> Path | str:
 
 def _read(settings: Settings, source: str) -> tuple[dict[str, Any], str]:
     content, name = read_paradigm(path := _locate(settings, source), settings.PRESET)
-    own_rules = content.get("rules", RULES[0]) not in RULES
-    if (
-        isinstance(path, Path)
-        and own_rules
-        and (folder := str(path.resolve().parent)) not in sys.path
-    ):
-        sys.path.append(folder)  # The rules and the page may lie beside the paradigm too.
+    if isinstance(path, Path) and content.get("rules", RULES[0]) not in RULES:
+        folder = str(path.resolve().parent)  # The rules and the page may lie beside it too.
+        sys.path += [folder] * (folder not in sys.path)
     return content, name
 
 

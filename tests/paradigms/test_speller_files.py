@@ -103,6 +103,7 @@ def on_screen(app, refresh, **settings):
         ("dial", 59.94, None, 30),
         ("dial", 120, None, 40),
         ("dial", 120, 60, 40),
+        ("dial", 120, 0, 40),
         ("dial", 119.88, 50, 60),
         ("navigation", 144, None, 48),
         ("board", 75, None, 37.5),

@@ -6,6 +6,7 @@ from typing import Any
 from ..events import REST, Event
 from ..mains import MAINS
 from ..metrics import chance
+from .checks import MAINS_MARGIN
 from .description import Paradigm
 
 # On real EEG, onsets that vary by 2.5 ms halve what TDCA or CCA can do.
@@ -45,8 +46,8 @@ def remarks(summary: Mapping[str, Any]) -> list[str]:
 def unknown_mains(paradigm: Paradigm) -> str | None:
     """Warn if a flicker would pass for the hum of a mains whose frequency nobody has stated."""
     filters = paradigm.filters
-    measured = filters.measure_mains and filters.notch == MAINS[0]
-    if not measured or filters.mains(paradigm.frequencies) == "auto":
+    stated = filters.notch is not None and not filters.measure_mains
+    if stated or all(abs(hertz - MAINS[1]) >= MAINS_MARGIN for hertz in paradigm.frequencies):
         return None
     return (
         f"A flicker near {MAINS[1]:g} Hz cannot be told from the hum of {MAINS[1]:g} Hz mains. If "

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 # What a page can show. A lab's own stimulus has no such limits.
 PAGE_STIMULI, PAGE_HERTZ = 8, (3, 60)
+MAINS_MARGIN = 2.0  # Hz. A flicker nearer to the mains is lost in its hum, or in its notch.
 
 
 def _check_targets(paradigm: "Paradigm") -> None:
@@ -68,7 +69,7 @@ def _check_filters(paradigm: "Paradigm") -> None:
     for frequency in paradigm.frequencies:
         if not low < frequency < min(high, paradigm.filters.rate / 2):
             raise ValueError(f"filters: the flicker at {frequency:g} Hz would not pass them.")
-        if paradigm.filters.notch and abs(frequency - paradigm.filters.notch) < 2:
+        if paradigm.filters.notch and abs(frequency - paradigm.filters.notch) < MAINS_MARGIN:
             raise ValueError(f"filters: notch would remove the flicker at {frequency:g} Hz.")
 
 

@@ -17,7 +17,7 @@ from pydantic import (
 
 from ..limits import MAX_RATE, MAX_TARGETS, MAX_TRIAL_SECONDS, MAX_WORDS
 from ..mains import MAINS
-from .checks import CHECKS
+from .checks import CHECKS, MAINS_MARGIN
 
 Positive = Annotated[float, Field(gt=0)]
 Seconds = Annotated[float, Field(ge=0, le=MAX_TRIAL_SECONDS)]
@@ -152,7 +152,7 @@ class Filters(Section):
 
     def mains(self, frequencies: Sequence[float] = ()) -> float | Literal["auto"] | None:
         """Return the notch's frequency, or `auto`. It must not move onto the flicker."""
-        clear = all(abs(frequency - mains) >= 2 for frequency in frequencies for mains in MAINS)
+        clear = all(abs(hertz - mains) >= MAINS_MARGIN for hertz in frequencies for mains in MAINS)
         return "auto" if self.measure_mains and self.notch == MAINS[0] and clear else self.notch
 
     def widened(self, frequencies: Sequence[float]) -> "Filters":
