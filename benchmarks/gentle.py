@@ -29,8 +29,12 @@ def person(app: str, preset: str | None, seed: int) -> list[tuple[bool, bool, fl
     train = simulate_calibration(paradigm, min(10, paradigm.calibration.rounds), seed)
     test = simulate_calibration(paradigm, TEST_TRIALS // len(paradigm.labels), seed, run=1)
     settings = paradigm.decoding.model_dump(exclude={"prior"})
-    known = {"frequencies": paradigm.label_frequencies, "positions": paradigm.offsets}
-    decoder = make_decoder(settings.pop("decoder"), rate=train.rate, **known)
+    decoder = make_decoder(
+        settings.pop("decoder"),
+        rate=train.rate,
+        frequencies=paradigm.label_frequencies,
+        positions=paradigm.offsets,
+    )
     selector = Selector(decoder, train.rate, **settings).fit(train.epochs, train.labels)
     return [
         (
