@@ -5,13 +5,19 @@
 import { el, fill, svg } from "../shared/dom.js";
 import { say } from "../shared/words.js";
 
-/** Outlines in a box of 24 by 24. Not every tablet has a font with these signs. */
+/**
+ * Outlines in a box of 24 by 24, and their words. Not every tablet has a font with these signs.
+ * @type {Partial<Record<Key["kind"], {key: string, outline: string}>>}
+ */
 const ICONS = {
-  space: "M4 11v5h16v-5",
-  delete: "M9 6h12v12H9l-6-6zM12 9.5l5 5M17 9.5l-5 5",
-  say: "M4 9.5h3.5L12 6v12l-4.5-3.5H4zM15 9.5a3.5 3.5 0 0 1 0 5M17.5 7a7 7 0 0 1 0 10",
-  capital: "M12 4l8 9h-4.5v6h-7v-6H4z",
-  back: "M9 5l-5 5 5 5M4 10h11a4.5 4.5 0 0 1 0 9h-3",
+  space: { key: "speller_key_space", outline: "M4 11v5h16v-5" },
+  delete: { key: "speller_key_delete", outline: "M9 6h12v12H9l-6-6zM12 9.5l5 5M17 9.5l-5 5" },
+  say: {
+    key: "speller_key_say",
+    outline: "M4 9.5h3.5L12 6v12l-4.5-3.5H4zM15 9.5a3.5 3.5 0 0 1 0 5M17.5 7a7 7 0 0 1 0 10",
+  },
+  capital: { key: "speller_key_capital", outline: "M12 4l8 9h-4.5v6h-7v-6H4z" },
+  back: { key: "speller_key_back", outline: "M9 5l-5 5 5 5M4 10h11a4.5 4.5 0 0 1 0 9h-3" },
 };
 /** A longer word takes two lines. */
 const LINE = 7;
@@ -61,8 +67,8 @@ function split(text) {
 
 /** @param {Key["kind"]} kind */
 function icon(kind) {
-  const outline = /** @type {Record<string, string | undefined>} */ (ICONS)[kind];
-  if (!outline) return null;
-  const about = { viewBox: "0 0 24 24", role: "img", "aria-label": say(`speller_key_${kind}`) };
-  return svg("svg", about, svg("path", { d: outline }));
+  const found = ICONS[kind];
+  if (!found) return null;
+  const about = { viewBox: "0 0 24 24", role: "img", "aria-label": say(found.key) };
+  return svg("svg", about, svg("path", { d: found.outline }));
 }

@@ -34,3 +34,6 @@ def test_a_cued_test_outranks_the_offline_accuracy(right, headline):
     said = verdict({name: pd.DataFrame(rows).assign(person="p") for name, rows in tables.items()})
     assert headline in said[0] and said[1].startswith("Offline, on 40 trials")
     assert f"{right} of 40 cued" in said[2] and "3.00 s a trial" in said[2]
+    tables["online"][0]["characters"] = 50
+    said = verdict({name: pd.DataFrame(rows).assign(person="p") for name, rows in tables.items()})
+    assert "25.0 correct characters a minute" in said[2] and "bit" not in said[2]

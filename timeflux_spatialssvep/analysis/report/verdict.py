@@ -70,7 +70,7 @@ def _online_scores(tables: Tables) -> pd.DataFrame:
         return pd.DataFrame()
     tests = tables["online"].query("kind == 'test' and outcome != 'abandoned'")
     counts = ["trials", "right", "missed", "duration", "characters"]
-    sums = tests.astype(dict.fromkeys(counts, float)).groupby("person")[counts].sum(min_count=1)
+    sums = tests.reindex(columns=counts).astype(float).groupby(tests["person"]).sum(min_count=1)
     classes = tables["online_confusion"].groupby("person")["cued"].nunique()
     accuracy = sums["right"] / sums["trials"]
     low, high = zip(*map(interval, accuracy, sums["trials"]), strict=True)
