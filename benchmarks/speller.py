@@ -124,7 +124,6 @@ def _copying(attempt: Attempt) -> dict[str, float]:
         "keys right, % of trials": 100 * score["accuracy"],
         "flicker a trial, s": float(np.mean([trial["seconds"] for trial in attempt.trials])),
         "correct characters a minute": score["characters_per_minute"],
-        "seconds a character": 60 / score["characters_per_minute"],
     }
 
 
@@ -133,11 +132,12 @@ def report(people: list[dict[tuple[str, str], float]]) -> None:
     frame = pd.DataFrame(people, columns=pd.MultiIndex.from_tuples(people[0]))
     print(f"{len(frame)} simulated people")
     print(frame.agg(["mean", "min", "max"]).T.round(2).to_string())
-    seconds = frame.xs("seconds a character", axis=1, level=1)
-    for name in seconds.columns.drop(["none", "random-none"]):
-        base = seconds["random-none" if name.startswith("random") else "none"]
-        change, each = seconds[name].mean() / base.mean() - 1, seconds[name] / base - 1
-        print(f"{name}: {change:+.1%} time a character ({each.min():+.0%} to {each.max():+.0%})")
+    # A mean of times would be ruled by the slowest person, so the rates are averaged.
+    rates = frame.xs("correct characters a minute", axis=1, level=1)
+    for name in rates.columns.drop(["none", "random-none"]):
+        base = rates["random-none" if name.startswith("random") else "none"]
+        change, each = base.mean() / rates[name].mean() - 1, base / rates[name] - 1
+        print(f"{name}: {change:+.0%} time a character ({each.min():+.0%} to {each.max():+.0%})")
 
 
 def main() -> None:
