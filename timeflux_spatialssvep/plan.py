@@ -166,7 +166,8 @@ def _read(settings: Settings, source: str) -> tuple[dict[str, Any], str]:
     content, name = read_paradigm(path := _locate(settings, source), settings.PRESET)
     if isinstance(path, Path) and content.get("rules", RULES[0]) not in RULES:
         folder = str(path.resolve().parent)  # The rules and the page may lie beside it too.
-        sys.path += [folder] * (folder not in sys.path)
+        if folder not in sys.path:
+            sys.path.append(folder)
     return content, name
 
 

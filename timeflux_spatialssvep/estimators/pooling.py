@@ -19,7 +19,7 @@ from .lines import LineMeter
 # The standard deviation of the Gaussian that weighs other lines, in the logarithm of frequency.
 # Visual areas differ in latency, so their sum changes its shape with frequency.
 BANDWIDTH = 0.4
-ITERATIONS = 3  # of alternating least squares. More change nothing that can be measured.
+ITERATIONS = 3  # of alternating least squares. It starts from each patch's own means, so needs few.
 SAME_PLACE = 0.1  # degrees
 
 

@@ -36,11 +36,12 @@ class Lexicon:
     def completions(self, prefix: str, count: int) -> list[str]:
         """Return the most frequent words that begin so, and are longer."""
         first, last = self._span(prefix)
-        frequencies, words = self._frequencies[first:last], []
+        frequencies, words = self._frequencies[first:last].copy(), []
         # The prefix itself may be among the best, so one more is looked at.
         for _ in range(min(count + 1, last - first)):
-            words.append(self._words[first + (best := int(frequencies.argmax()))])
-            frequencies = np.where(np.arange(last - first) == best, -1, frequencies)
+            best = int(frequencies.argmax())
+            words.append(self._words[first + best])
+            frequencies[best] = -1
         return [word for word in words if len(word) > len(prefix)][:count]
 
     def _span(self, prefix: str) -> tuple[int, int]:
